@@ -1,0 +1,3 @@
+from hrvviewer.cli.main import main
+
+raise SystemExit(main())

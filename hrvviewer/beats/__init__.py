@@ -1,0 +1,1 @@
+"""Work on beats that needs the ECG."""

@@ -1,0 +1,74 @@
+"""Seconds from the start of a recording, shown as clock time where the start is known."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+HOUR_S = 3600
+DAY_S = 86_400
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The start of a recording. Files often give a time without a date, or neither."""
+
+    start_time: dt.time | None = None
+    start_date: dt.date | None = None
+
+    @property
+    def known(self) -> bool:
+        return self.start_time is not None
+
+    @property
+    def offset_s(self) -> float:
+        """Seconds from midnight to the start; 0 when unknown, which gives elapsed time."""
+        time = self.start_time
+        if time is None:
+            return 0.0
+        return time.hour * HOUR_S + time.minute * 60 + time.second + time.microsecond / 1e6
+
+    @property
+    def axis_title(self) -> str:
+        return "Time of day" if self.known else "Elapsed time"
+
+    def start_iso(self) -> str | None:
+        """ISO 8601 date and time, the time alone if the date is unknown, or None."""
+        if self.start_time is None:
+            return None
+        if self.start_date is None:
+            return self.start_time.isoformat()
+        return dt.datetime.combine(self.start_date, self.start_time).isoformat()
+
+    def describe_start(self) -> str:
+        if self.start_time is None:
+            return "start time unknown"
+        return f"{self.start_date or 'date unknown,'} {self.start_time:%H:%M:%S}"
+
+    def format(self, time_s: float, *, seconds: bool = True, day: bool = False) -> str:
+        """Clock time, or elapsed time with hours that run past 24."""
+        whole_s = int(max(time_s + self.offset_s, 0) + 1e-6)
+        days, shown_s = divmod(whole_s, DAY_S) if self.known else (0, whole_s)
+        text = f"{shown_s // HOUR_S:02d}:{shown_s // 60 % 60:02d}"
+        if seconds:
+            text += f":{shown_s % 60:02d}"
+        return f"{text} (day {days + 1})" if day and days else text
+
+    def ticks(self, start_s: float, end_s: float, most: int) -> list[tuple[float, str]]:
+        """At most about `most` round times within a range, with their labels."""
+        steps_s = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14_400, 21_600, 43_200)
+        needed_s = (end_s - start_s) / max(most, 1)
+        step_s = next((s for s in steps_s if s >= needed_s), DAY_S * int(needed_s // DAY_S + 1))
+        first = -int(-(start_s + self.offset_s) // step_s)
+        last = int((end_s + self.offset_s) // step_s)
+        times_s = [index * step_s - self.offset_s for index in range(first, last + 1)]
+        several_days = end_s - start_s > 2 * DAY_S
+        return [(t, self.format(t, seconds=step_s < 60, day=several_days)) for t in times_s]
+
+
+def format_duration(duration_s: float) -> str:
+    whole_s = round(duration_s)
+    if whole_s >= HOUR_S:
+        hours, minutes = divmod(round(duration_s / 60), 60)
+        return f"{hours} h {minutes:02d} min"
+    if whole_s >= 60:
+        return f"{whole_s // 60} min {whole_s % 60:02d} s"
+    return f"{duration_s:.3g} s"

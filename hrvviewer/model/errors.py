@@ -1,0 +1,26 @@
+"""Errors whose message is written for the user."""
+
+from pathlib import Path
+
+
+class RefusalError(Exception):
+    """Something cannot be done; the message names the cause and is shown as it is."""
+
+
+class FileError(RefusalError):
+    """A file cannot be read or written."""
+
+    def __init__(self, path: Path, cause: str | OSError) -> None:
+        if isinstance(cause, OSError):
+            cause = (cause.strerror or type(cause).__name__).lower()
+        super().__init__(f"{path}: {cause}")
+        self.path = path
+        self.cause = cause
+
+
+class SettingError(RefusalError):
+    """A parameter or option has a value that cannot be used."""
+
+
+class NotComputableError(RefusalError):
+    """This recording does not hold what a computation needs."""

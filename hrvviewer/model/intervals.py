@@ -1,0 +1,80 @@
+"""The intervals between beats, and which of them an analysis may use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrvviewer.model.arrays import Flags, Floats, Ints, read_only
+from hrvviewer.model.beats import Beats
+from hrvviewer.model.scope import within_ranges
+from hrvviewer.model.spans import Span, SpanKind, overlapping
+
+SHORTEST_USABLE_S = 0.25
+LONGEST_UNCONFIRMED_S = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class Intervals:
+    """One entry for each pair of neighbouring beats.
+
+    Attributes
+    ----------
+    start_s, end_s, rr_s
+        The times of the opening and the closing beat, and their difference.
+    opening_label, closing_label
+        The `BeatClass` of those beats.
+    clean
+        Free of gaps, noise, ventricular flutter and artefact marks.
+    usable
+        Clean, and either 0.25 to 2.5 s long or a confirmed pause.
+    in_af
+        Overlapping atrial fibrillation or flutter.
+    in_scope
+        Within the part of the recording that the user chose.
+    """
+
+    start_s: Floats
+    end_s: Floats
+    rr_s: Floats
+    opening_label: Ints
+    closing_label: Ints
+    clean: Flags
+    usable: Flags
+    in_af: Flags
+    in_scope: Flags
+
+    def __len__(self) -> int:
+        return len(self.rr_s)
+
+
+def intervals_between(
+    beats: Beats, spans: Sequence[Span], scope_ranges_s: Sequence[tuple[float, float]] | None = None
+) -> Intervals:
+    """Derive the intervals. A tentative beat opens none, and spoils the one it falls in."""
+    time_s, label, marks_s = beats.time_s, beats.label, beats.artefact_marks_s
+    if beats.tentative is not None:
+        marks_s = np.concatenate([marks_s, time_s[beats.tentative]])
+        time_s, label = time_s[~beats.tentative], label[~beats.tentative]
+    start_s, end_s = time_s[:-1], time_s[1:]
+    # Rounding to 1 ns makes intervals of equal sample counts equal, wherever they fall.
+    rr_s = np.round(end_s - start_s, 9)
+
+    def touching(*kinds: SpanKind) -> Flags:
+        return overlapping(start_s, end_s, (span for span in spans if span.kind in kinds))
+
+    clean = ~touching(SpanKind.GAP, SpanKind.NOISE, SpanKind.VF)
+    marked = np.searchsorted(time_s, marks_s) - 1
+    clean[marked[(marked >= 0) & (marked < len(rr_s))]] = False
+    plausible = (rr_s >= SHORTEST_USABLE_S) & (rr_s <= LONGEST_UNCONFIRMED_S)
+    return Intervals(
+        start_s=read_only(start_s),
+        end_s=read_only(end_s),
+        rr_s=read_only(rr_s),
+        opening_label=read_only(label[:-1]),
+        closing_label=read_only(label[1:]),
+        clean=read_only(clean),
+        usable=read_only(clean & (plausible | touching(SpanKind.PAUSE))),
+        in_af=read_only(touching(SpanKind.AF)),
+        in_scope=read_only(within_ranges(start_s, end_s, scope_ranges_s)),
+    )

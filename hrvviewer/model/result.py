@@ -1,0 +1,105 @@
+"""What an analysis returns. Screen, PDF and JSON all show this one value."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from hrvviewer.model.plot import Plot, SpacePlot
+
+Cell = float | int | str | None
+NO_VALUE = "–"
+
+
+def format_number(value: float) -> str:
+    """Counts in full, anything else to three significant digits."""
+    if isinstance(value, int) or abs(value) >= 999.5:
+        return f"{value:,.0f}"
+    if value == 0:
+        return "0"
+    magnitude = math.floor(math.log10(abs(float(f"{value:.3g}"))))
+    return f"{value:.{min(max(2 - magnitude, 0), 6)}f}"
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A value with a unit, or no value with a reason. `wording` stands in for a coded value."""
+
+    value: float | None
+    unit: str = ""
+    reason: str | None = None
+    wording: str | None = None
+
+    def __post_init__(self) -> None:
+        if (self.value is None) == (self.reason is None):
+            raise ValueError("a measure has either a value or a reason")
+        if self.value is not None and not math.isfinite(self.value):
+            raise ValueError(f"a measure cannot be {self.value}; give a reason instead")
+
+    @property
+    def text(self) -> str:
+        if self.value is None:
+            return f"No value: {self.reason}"
+        return self.wording or f"{format_number(self.value)} {self.unit}".strip()
+
+
+@dataclass(frozen=True)
+class Column:
+    """With `clock`, cells are seconds from the start, and a row leads to its ECG."""
+
+    name: str
+    title: str
+    clock: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`printed` is False for the long tables behind a plot, which the report leaves out."""
+
+    title: str
+    columns: tuple[Column, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+    printed: bool = True
+
+    def __post_init__(self) -> None:
+        for row in self.rows:
+            if len(row) != len(self.columns):
+                raise ValueError(f"a row of {self.title!r} does not fit its columns")
+            if any(isinstance(cell, float) and not math.isfinite(cell) for cell in row):
+                raise ValueError(f"{self.title!r} holds a value that is not finite; use None")
+
+    def records(self) -> list[dict[str, Cell]]:
+        names = [column.name for column in self.columns]
+        return [dict(zip(names, row, strict=True)) for row in self.rows]
+
+
+@dataclass(frozen=True)
+class Event:
+    kind: str
+    start_s: float
+    end_s: float
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The outcome of one analysis.
+
+    Attributes
+    ----------
+    notes
+        What the reader must know about this particular result.
+    reason
+        Why there is no result at all, if so.
+    parameters
+        The values it was computed with; the caller of the analysis fills this in.
+    detail
+        Arrays for a purpose-built view, such as the 4D map. Not exported.
+    """
+
+    measures: Mapping[str, Measure] = field(default_factory=dict)
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    plots: Mapping[str, Plot | SpacePlot] = field(default_factory=dict)
+    events: tuple[Event, ...] = ()
+    notes: tuple[str, ...] = ()
+    reason: str | None = None
+    parameters: Mapping[str, Cell] = field(default_factory=dict)
+    detail: object = None

@@ -1,0 +1,9 @@
+"""PhysioNet's WFDB format.
+
+The files are decoded here rather than by the wfdb package, which reads µV as V, hangs on
+some comments and rejects common dates. The tests compare with it wherever it is right.
+"""
+
+from hrvviewer.readers.wfdb.record import find_header, read_wfdb
+
+__all__ = ["find_header", "read_wfdb"]

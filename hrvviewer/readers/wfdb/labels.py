@@ -1,0 +1,81 @@
+"""What WFDB annotation codes mean: beats, and spans of rhythm and noise."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from hrvviewer.model.arrays import Flags, Floats
+from hrvviewer.model.beats import BeatClass, Beats
+from hrvviewer.model.spans import Span, SpanKind
+from hrvviewer.readers.wfdb.annotations import Annotations
+
+# The symbol of each code is at its index.
+_SYMBOLS = ' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'
+# As the WFDB scoring program bxb groups them, except that paced beats keep a class of their own.
+_CLASSES = {
+    "NLRB": BeatClass.N,
+    "AaJSejn": BeatClass.S,
+    "VrE": BeatClass.V,
+    "F": BeatClass.F,
+    "Q?": BeatClass.Q,
+    "/f": BeatClass.P,
+}
+_CLASS_OF_CODE = np.full(64, -1)
+for _symbols, _beat_class in _CLASSES.items():
+    _CLASS_OF_CODE[[_SYMBOLS.index(symbol) for symbol in _symbols]] = _beat_class
+_RHYTHMS = {SpanKind.AF: ("(AFIB", "(AFL", "(AF"), SpanKind.VF: ("(VF", "(VFL", "(VFIB")}
+_QUALITY_LEADS = 4
+
+
+def _is(annotations: Annotations, symbols: str) -> Flags:
+    return np.isin(annotations.code, [_SYMBOLS.index(symbol) for symbol in symbols])
+
+
+def beats_in(annotations: Annotations) -> Beats | None:
+    label = _CLASS_OF_CODE[annotations.code]
+    is_beat = label >= 0
+    if not is_beat.any():
+        return None
+    tentative = _is(annotations, "?")[is_beat]
+    return Beats(
+        time_s=annotations.time_s[is_beat],
+        label=label[is_beat].astype(np.uint8),
+        resolution_s=1 / annotations.rate_hz,
+        source=f"labels in {annotations.path.name}",
+        artefact_marks_s=annotations.time_s[_is(annotations, "|~")],
+        tentative=tentative if tentative.any() else None,
+    )
+
+
+def spans_in(annotations: Annotations, lead_names: Mapping[int, str], end_s: float) -> list[Span]:
+    """`lead_names` gives the readable ECG leads by their WFDB signal number."""
+
+    def spans(kind: SpanKind, at: Flags, on: Flags, lead: str | None = None) -> list[Span]:
+        return [Span(kind, *run, lead) for run in _runs(annotations.time_s[at], on, end_s)]
+
+    found = []
+    changes = _is(annotations, "+")
+    rhythms = [annotations.texts.get(index, "").strip() for index in np.flatnonzero(changes)]
+    for kind, names in _RHYTHMS.items():
+        found += spans(kind, changes, np.array([text in names for text in rhythms], dtype=bool))
+    brackets = _is(annotations, "[]")
+    found += spans(SpanKind.VF, brackets, _is(annotations, "[")[brackets])
+
+    # A quality mark's low four bits say which signals are noisy, its high four which unreadable.
+    marks = _is(annotations, "~")
+    quality = annotations.subtype[marks]
+    rated = {number: name for number, name in lead_names.items() if number < _QUALITY_LEADS}
+    every_lead = sum(16 << number for number in rated or (0, 1))
+    unreadable = quality & every_lead == every_lead
+    found += spans(SpanKind.NOISE, marks, unreadable)
+    for number, name in rated.items():
+        noisy = (quality & (0x11 << number) > 0) & ~unreadable
+        found += spans(SpanKind.NOISY_LEAD, marks, noisy, name)
+    return found
+
+
+def _runs(time_s: Floats, on: Flags, end_s: float) -> Iterator[tuple[float, float]]:
+    """From each mark that switches a state on to the next that switches it off."""
+    switches = np.flatnonzero(np.diff(on, prepend=False, append=False))
+    edges_s = np.append(time_s, end_s)[switches].tolist()
+    return ((a, b) for a, b in zip(edges_s[::2], edges_s[1::2], strict=True) if a < b)
