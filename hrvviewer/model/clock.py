@@ -40,8 +40,9 @@ class Clock:
 
     def describe_start(self) -> str:
         if self.start_time is None:
-            return "start time unknown"
-        return f"{self.start_date or 'date unknown,'} {self.start_time:%H:%M:%S}"
+            return "unknown"
+        time = f"{self.start_time:%H:%M:%S}"
+        return f"{self.start_date} {time}" if self.start_date else f"{time}, date unknown"
 
     def format(self, time_s: float, *, seconds: bool = True, day: bool = False) -> str:
         """Clock time, or elapsed time with hours that run past 24."""

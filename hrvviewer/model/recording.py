@@ -9,7 +9,7 @@ import numpy as np
 
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.beats import Beats
-from hrvviewer.model.clock import DAY_S, Clock
+from hrvviewer.model.clock import DAY_S, Clock, format_duration
 from hrvviewer.model.spans import Span
 
 LONGEST_RECORDING_S = 366 * DAY_S
@@ -69,3 +69,14 @@ class Recording:
     patient: Patient = field(default_factory=Patient)
     warnings: tuple[str, ...] = ()
     synthetic: bool = False
+
+    def facts(self) -> dict[str, str]:
+        """What identifies the recording, in words, by title."""
+        leads = ", ".join(f"{lead.name} ({lead.fs_hz:g} Hz)" for lead in self.leads)
+        return {
+            "Patient": self.patient.describe() or "no details in the file",
+            "Start": self.clock.describe_start(),
+            "Length": format_duration(self.duration_s),
+            "ECG": leads or "none in the file",
+            "Beats from": self.beats.source if self.beats else "nowhere: the file has no labels",
+        }

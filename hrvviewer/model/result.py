@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from hrvviewer.model.clock import Clock
 from hrvviewer.model.plot import Plot, SpacePlot
 
 Cell = float | int | str | None
@@ -66,6 +67,12 @@ class Table:
                 raise ValueError(f"a row of {self.title!r} does not fit its columns")
             if any(isinstance(cell, float) and not math.isfinite(cell) for cell in row):
                 raise ValueError(f"{self.title!r} holds a value that is not finite; use None")
+
+    def cell_text(self, row: int, column: int, clock: Clock) -> str:
+        cell = self.rows[row][column]
+        if cell is None or isinstance(cell, str):
+            return cell or NO_VALUE
+        return clock.format(cell, day=True) if self.columns[column].clock else format_number(cell)
 
     def records(self) -> list[dict[str, Cell]]:
         names = [column.name for column in self.columns]

@@ -1,0 +1,1 @@
+"""One recording among groups of others, and among the same patient's other recordings."""

@@ -1,0 +1,73 @@
+"""Counts and the heart-rate trend, straight from the beat labels."""
+
+import numpy as np
+
+from hrvviewer.analyses.parameters import Settings
+from hrvviewer.analyses.protocol import Analysis, Quantity, measures_of
+from hrvviewer.analyses.study import Study
+from hrvviewer.model.beats import BeatClass
+from hrvviewer.model.clock import HOUR_S
+from hrvviewer.model.plot import Axis, Line, Plot
+from hrvviewer.model.progress import Progress
+from hrvviewer.model.result import Result
+from hrvviewer.model.scope import within_ranges
+
+_TREND_POINTS = 1440
+_SHORTEST_TREND_STEP_S = 5.0
+
+
+class Overview(Analysis):
+    id = "overview"
+    title = "Overview"
+    group = "Overview"
+    help = (
+        "How many beats the file holds, the mean rate, and the share of beats that the file "
+        "labels ventricular or supraventricular. The labels are the file's own; they are not "
+        "checked here, and a file whose beats were never classified may call them all normal.\n\n"
+        "The analysable time is the sum of the usable intervals: those of 0.25 to 2.5 s, and "
+        "longer pauses that the ECG confirms, free of gaps, noise and artefact marks. The mean "
+        "rate is their number over their total length."
+    )
+    quantities = (
+        Quantity("beats", "Beats"),
+        Quantity("hr_mean", "Mean rate", "bpm"),
+        Quantity("analysable", "Analysable time", "h"),
+        Quantity("labelled_v", "Labelled V", "%"),
+        Quantity("labelled_s", "Labelled S", "%"),
+    )
+    headline = ("beats", "hr_mean", "labelled_v", "labelled_s")
+
+    def run(self, study: Study, settings: Settings, progress: Progress) -> Result:
+        beats, intervals = study.beats, study.intervals
+        label = beats.label[within_ranges(beats.time_s, beats.time_s, study.ranges_s)]
+        rr_s = intervals.rr_s[intervals.usable & intervals.in_scope]
+
+        def share(beat_class: BeatClass) -> float | str:
+            if not beats.classified:
+                return "the file has no beat classes"
+            return 100 * float(np.mean(label == beat_class)) if len(label) else "there are no beats"
+
+        values = {
+            "beats": len(label),
+            "hr_mean": 60 / rr_s.mean() if len(rr_s) else "no interval is usable",
+            "analysable": rr_s.sum() / HOUR_S,
+            "labelled_v": share(BeatClass.V),
+            "labelled_s": share(BeatClass.S),
+        }
+        return Result(measures_of(self, values), plots={"trend": _rate_trend(study)})
+
+
+def _rate_trend(study: Study) -> Plot:
+    """Always the whole recording: it is the timeline on which a range is chosen."""
+    intervals, recording = study.intervals, study.recording
+    step_s = max(recording.duration_s / _TREND_POINTS, _SHORTEST_TREND_STEP_S)
+    step = (intervals.end_s[intervals.usable] // step_s).astype(np.int64)
+    total_s = np.bincount(step, intervals.rr_s[intervals.usable])
+    rate_bpm = 60 * np.bincount(step) / np.where(total_s > 0, total_s, np.nan)
+    return Plot(
+        "Heart rate",
+        Axis(recording.clock.axis_title, clock=True, limits=(0, max(recording.duration_s, 1))),
+        Axis("Rate", "bpm"),
+        (Line((np.arange(len(rate_bpm)) + 0.5) * step_s, rate_bpm, width=1),),
+        f"Mean of the usable intervals in every {step_s:.0f} s of the whole recording.",
+    )

@@ -1,0 +1,106 @@
+"""What an analysis declares. From this alone it gets a panel, a form, a report section and JSON."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import Protocol
+
+from hrvviewer.analyses.parameters import Parameter, Settings
+from hrvviewer.analyses.study import Study
+from hrvviewer.model.errors import NotComputableError
+from hrvviewer.model.progress import Progress
+from hrvviewer.model.result import Measure, Result, Table
+
+RESEARCH_NOTICE = "Research measure: not validated for diagnosis or treatment."
+
+
+class Need(Enum):
+    BEATS = auto()
+    ECG = auto()
+    COHORTS = auto()
+    FOLLOW_UP = auto()
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A measure that an analysis always reports, with a value or with a reason."""
+
+    name: str
+    title: str
+    unit: str = ""
+
+
+class Analysis(Protocol):
+    """Subclass this to inherit the defaults.
+
+    Attributes
+    ----------
+    help
+        Plain-language paragraphs for a cardiologist, including the method's limits.
+    group
+        The tab under which the window lists it.
+    shared
+        Parameters of other analyses that it also receives, as ``"id.name"``.
+    quantities, table_names
+        What every result holds, even an empty one. A result may add more.
+    headline
+        The measures that its dock shows above its first plot.
+    on_demand
+        Too slow to run unasked.
+    """
+
+    id: str
+    title: str
+    help: str
+    group: str = "Other"
+    dock_title: str = ""
+    needs: frozenset[Need] = frozenset({Need.BEATS})
+    parameters: tuple[Parameter, ...] = ()
+    shared: tuple[str, ...] = ()
+    quantities: tuple[Quantity, ...] = ()
+    table_names: tuple[str, ...] = ()
+    headline: tuple[str, ...] = ()
+    on_demand: bool = False
+    research: bool = False
+
+    def run(self, study: Study, settings: Settings, progress: Progress) -> Result:
+        """Compute the result, or raise NotComputableError with the reason. Runs on any thread."""
+        ...
+
+
+def run_analysis(
+    analysis: Analysis, study: Study, settings: Settings, progress: Progress
+) -> Result:
+    """Run an analysis. If the recording cannot support it, every measure gives the reason."""
+    try:
+        if Need.ECG in analysis.needs and not study.recording.leads:
+            raise NotComputableError("this analysis reads the ECG signal, and the file has none")
+        if Need.BEATS in analysis.needs and not len(study.intervals):
+            raise NotComputableError("the recording holds a single beat")
+        result = analysis.run(study, settings, progress)
+    except NotComputableError as error:
+        result = Result(
+            measures={q.name: Measure(None, q.unit, str(error)) for q in analysis.quantities},
+            tables={name: Table(name, (), (), printed=False) for name in analysis.table_names},
+            reason=str(error),
+        )
+    return replace(result, parameters=dict(settings))
+
+
+def measures_of(analysis: Analysis, values: Mapping[str, float | str]) -> dict[str, Measure]:
+    """The declared measures from `values`, where text is the reason for having no number."""
+    measures = {}
+    for quantity in analysis.quantities:
+        value = values[quantity.name]
+        measures[quantity.name] = (
+            Measure(None, quantity.unit, value)
+            if isinstance(value, str)
+            else Measure(value if isinstance(value, int) else float(value), quantity.unit)
+        )
+    return measures
+
+
+def titled_measures(analysis: Analysis, result: Result) -> list[tuple[str, Measure]]:
+    """The measures to list for a reader: the declared ones, or all if none is declared."""
+    titles = {q.name: q.title for q in analysis.quantities} or {n: n for n in result.measures}
+    return [(title, result.measures[n]) for n, title in titles.items() if n in result.measures]

@@ -1,0 +1,76 @@
+"""The analyses that a document offers."""
+
+from collections.abc import Iterable, Iterator
+
+from hrvviewer.analyses.cohort.analysis import CohortAnalysis
+from hrvviewer.analyses.cohort.follow_up import FollowUp
+from hrvviewer.analyses.mcurve.age_reference import AgeReference
+from hrvviewer.analyses.mcurve.analysis import MCurveAnalysis
+from hrvviewer.analyses.overview import Overview
+from hrvviewer.analyses.parameters import Parameter
+from hrvviewer.analyses.protocol import Analysis
+from hrvviewer.analyses.return_map.analysis import ReturnMapAnalysis
+from hrvviewer.analyses.return_map.presence import PresenceAnalysis
+from hrvviewer.analyses.upo.analysis import UpoAnalysis
+from hrvviewer.analyses.upo.dimension import CorrelationDimension
+from hrvviewer.analyses.upo.prediction import Prediction
+from hrvviewer.analyses.upo.scan import UpoScan
+from hrvviewer.analyses.upo.stability import UpoStability
+from hrvviewer.model.errors import SettingError
+
+
+class Registry:
+    """Analyses by id, in the order in which they are shown."""
+
+    def __init__(self, analyses: Iterable[Analysis] = ()) -> None:
+        self._analyses: dict[str, Analysis] = {}
+        for analysis in analyses:
+            self.add(analysis)
+
+    def add(self, analysis: Analysis) -> None:
+        if analysis.id in self._analyses:
+            raise ValueError(f"there is an analysis called {analysis.id!r} already")
+        self._analyses[analysis.id] = analysis
+
+    def __iter__(self) -> Iterator[Analysis]:
+        return iter(self._analyses.values())
+
+    def __getitem__(self, analysis_id: str) -> Analysis:
+        if analysis_id not in self._analyses:
+            known = ", ".join(self._analyses)
+            raise SettingError(f"there is no analysis {analysis_id!r}; choose from {known}")
+        return self._analyses[analysis_id]
+
+    def parameters_of(self, analysis_id: str) -> dict[str, Parameter]:
+        """An analysis's own and shared parameters, by their full ``"id.name"``."""
+        analysis = self[analysis_id]
+        own = {f"{analysis_id}.{parameter.name}": parameter for parameter in analysis.parameters}
+        return own | {key: self.parameter(key) for key in analysis.shared}
+
+    def parameter(self, key: str) -> Parameter:
+        analysis_id, _, name = key.partition(".")
+        analysis = self[analysis_id]
+        for parameter in analysis.parameters:
+            if parameter.name == name:
+                return parameter
+        known = ", ".join(self.parameters_of(analysis_id)) or "none"
+        raise SettingError(f"there is no parameter {key!r}; {analysis_id} takes {known}")
+
+
+def built_in_analyses() -> Registry:
+    return Registry(
+        [
+            Overview(),
+            ReturnMapAnalysis(),
+            PresenceAnalysis(),
+            CohortAnalysis(),
+            MCurveAnalysis(),
+            AgeReference(),
+            FollowUp(),
+            UpoAnalysis(),
+            UpoStability(),
+            CorrelationDimension(),
+            Prediction(),
+            UpoScan(),
+        ]
+    )

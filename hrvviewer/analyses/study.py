@@ -1,0 +1,74 @@
+"""What an analysis is given to work on."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import TypeVar, cast
+
+from hrvviewer.model.beats import Beats
+from hrvviewer.model.cohort import Cohort
+from hrvviewer.model.errors import NotComputableError
+from hrvviewer.model.intervals import Intervals, intervals_between
+from hrvviewer.model.recording import Recording
+from hrvviewer.model.scope import Scope
+
+_Value = TypeVar("_Value")
+
+
+class Memo:
+    """The latest intermediate results of each kind, computed once however many threads ask."""
+
+    _KEPT_OF_A_KIND = 2
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._kinds: dict[str, OrderedDict[Hashable, tuple[threading.Lock, list[object]]]] = {}
+
+    def get(self, kind: str, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+        with self._lock:
+            slots = self._kinds.setdefault(kind, OrderedDict())
+            slot_lock, slot = slots.setdefault(key, (threading.Lock(), []))
+            slots.move_to_end(key)
+            if len(slots) > self._KEPT_OF_A_KIND:
+                slots.popitem(last=False)
+        with slot_lock:
+            if not slot:
+                slot.append(compute())
+            return cast(_Value, slot[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """An unchanging view of a recording, so that an analysis can run on any thread.
+
+    `follow_up` holds other recordings of the same patient. `memo` is valid for this
+    recording and scope only.
+    """
+
+    recording: Recording
+    scope: Scope = field(default_factory=Scope)
+    cohorts: tuple[Cohort, ...] = ()
+    follow_up: tuple[Recording, ...] = ()
+    memo: Memo = field(default_factory=Memo)
+
+    @property
+    def beats(self) -> Beats:
+        if not self.recording.beats:
+            raise NotComputableError(
+                "the file has no beat labels, and this version does not detect beats"
+            )
+        return self.recording.beats
+
+    @property
+    def ranges_s(self) -> list[tuple[float, float]]:
+        """The stretches of the recording that are in scope."""
+        return self.scope.ranges_s(self.recording.clock, self.recording.duration_s)
+
+    @property
+    def intervals(self) -> Intervals:
+        return self.memo.get(
+            "intervals",
+            None,
+            lambda: intervals_between(self.beats, self.recording.spans, self.ranges_s),
+        )

@@ -1,0 +1,121 @@
+"""A stretch of ECG, prepared for embedding."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from hrvviewer.analyses.deferred import signal
+from hrvviewer.model.arrays import Floats
+from hrvviewer.model.errors import NotComputableError
+from hrvviewer.model.recording import Lead, Recording
+from hrvviewer.model.spans import SpanKind
+
+RATE_HZ = 90
+FEWEST_POINTS = 2000
+_BAND_HZ = (0.5, 45.0)
+_LOWEST_RATE_HZ = 100
+_LARGEST_BRIDGED_SHARE = 0.02
+_LONGEST_FLAT_S = 2.0
+_SETTLING_S = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """`series` is sampled at 90 Hz and scaled to [0, 1]. `flaw` names what is wrong with it."""
+
+    lead: Lead
+    start_s: float
+    series: Floats
+    flaw: str | None
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + len(self.series) / RATE_HZ
+
+
+def choose_lead(recording: Recording, name: str | None) -> Lead:
+    """A lead by name or by its number from 1; the first if `name` is None."""
+    by_number = {str(number): lead for number, lead in enumerate(recording.leads, start=1)}
+    by_name = {lead.name: lead for lead in recording.leads}
+    lead = recording.leads[0] if name is None else (by_number | by_name).get(name)
+    if lead is None:
+        raise NotComputableError(f"there is no lead {name!r}; the file has {', '.join(by_name)}")
+    if lead.fs_hz < _LOWEST_RATE_HZ:
+        raise NotComputableError(f"the lead is sampled at {lead.fs_hz:g} Hz; 100 Hz is needed")
+    return lead
+
+
+def read_segment(recording: Recording, lead: Lead, start_s: float, points: int) -> Segment:
+    """`points` samples from `start_s`; from earlier if the ECG ends first; fewer if it is short."""
+    if start_s > lead.duration_s:
+        raise NotComputableError(f"the ECG ends at {lead.duration_s:.0f} s, before {start_s:g} s")
+    points = min(points, int(lead.duration_s * RATE_HZ))
+    if points < FEWEST_POINTS:
+        needed_s = math.ceil(FEWEST_POINTS / RATE_HZ)
+        raise NotComputableError(
+            f"the ECG lasts {lead.duration_s:.0f} s of the {needed_s} s needed"
+        )
+    samples = min(math.ceil(points * lead.fs_hz / RATE_HZ), lead.samples)
+    start = min(round(start_s * lead.fs_hz), lead.samples - samples)
+    start_s, end_s = start / lead.fs_hz, (start + samples) / lead.fs_hz
+    # ECG on either side lets the filter settle before the stretch that is kept.
+    margin = round(_SETTLING_S * lead.fs_hz)
+    first = max(start - margin, 0)
+    values_mv = lead.read_mv(first, min(start + samples + margin, lead.samples))
+    kept = slice(start - first, start - first + samples)
+    flaw = _signal_flaw(values_mv[kept], lead.fs_hz) or _marked_flaw(
+        recording, lead, start_s, end_s
+    )
+    if (missing := np.isnan(values_mv)).any():
+        present = np.flatnonzero(~missing)
+        values_mv[missing] = np.interp(np.flatnonzero(missing), present, values_mv[present])
+    series = _condition(values_mv, lead.fs_hz, kept)[:points]
+    return Segment(lead, start_s, scale_to_unit(series), flaw)
+
+
+def _signal_flaw(values_mv: Floats, rate_hz: float) -> str | None:
+    """Raises NotComputableError if the flaw leaves nothing to analyse."""
+    missing = int(np.isnan(values_mv).sum())
+    if missing > _LARGEST_BRIDGED_SHARE * len(values_mv):
+        raise NotComputableError(
+            f"{100 * missing / len(values_mv):.0f} % of the ECG here is missing"
+        )
+    if np.nanmax(values_mv) == np.nanmin(values_mv):
+        raise NotComputableError("the ECG here is flat")
+    block = int(_LONGEST_FLAT_S * rate_hz)
+    blocks_mv = values_mv[: len(values_mv) // block * block].reshape(-1, block)
+    if not np.ptp(blocks_mv, axis=1).all():
+        return "part of it is flat, as when a lead is off"
+    return f"{missing} of its samples are missing or clipped" if missing else None
+
+
+def scale_to_unit(series: Floats) -> Floats:
+    return np.asarray((series - series.min()) / np.ptp(series))
+
+
+def _marked_flaw(recording: Recording, lead: Lead, start_s: float, end_s: float) -> str | None:
+    noisy_s = sum(
+        max(min(span.end_s, end_s) - max(span.start_s, start_s), 0)
+        for span in recording.spans
+        if span.kind is SpanKind.NOISE or (span.kind, span.lead) == (SpanKind.NOISY_LEAD, lead.name)
+    )
+    return f"{math.ceil(noisy_s)} s of it are marked as noisy" if noisy_s else None
+
+
+@cache
+def _filters(rate_hz: float) -> tuple[Floats, Fraction, Floats]:
+    band_pass = signal.butter(2, _BAND_HZ, "bandpass", fs=rate_hz, output="sos")
+    ratio = Fraction(RATE_HZ / rate_hz).limit_denominator(2000)
+    taps = signal.firwin(20 * ratio.denominator + 1, 1 / ratio.denominator, window=("kaiser", 5.0))
+    return band_pass, ratio, taps
+
+
+def _condition(values_mv: Floats, rate_hz: float, kept: slice) -> Floats:
+    band_pass, ratio, taps = _filters(rate_hz)
+    filtered = signal.sosfiltfilt(band_pass, values_mv)[kept]
+    return np.asarray(
+        signal.resample_poly(filtered, ratio.numerator, ratio.denominator, window=taps)
+    )
