@@ -60,7 +60,10 @@ def generate_beats(seed: int) -> Beats:
             times_s.append(round(times_s[-1] + step_s, 3))
             labels.append(label)
     return Beats(
-        np.array(times_s), np.array(labels, dtype=np.uint8), _RESOLUTION_S, "the synthetic generator"
+        np.array(times_s),
+        np.array(labels, dtype=np.uint8),
+        _RESOLUTION_S,
+        "the synthetic generator",
     )
 
 

@@ -30,7 +30,10 @@ def _shapes_mv(lead: int) -> Floats:
     time_s = _SHAPE_MS / 1000
     return np.array(
         [
-            sum(mv[lead] * np.exp(-0.5 * ((time_s - at_s) / width_s) ** 2) for at_s, width_s, mv in waves)
+            sum(
+                mv[lead] * np.exp(-0.5 * ((time_s - at_s) / width_s) ** 2)
+                for at_s, width_s, mv in waves
+            )
             for waves in _SHAPES
         ]
     )
@@ -74,7 +77,9 @@ def _beats_mv(beats: Beats, lead: int, time_s: Floats) -> Floats:
     step_ms = round(1000 / RATE_HZ)
     first_ms = round(time_s[0] * 1000)
     values_mv = np.zeros(len(time_s))
-    for onset_ms, kind in zip(np.rint(beat_s * 1000).astype(int) + _SHAPE_MS[0], shape, strict=True):
+    for onset_ms, kind in zip(
+        np.rint(beat_s * 1000).astype(int) + _SHAPE_MS[0], shape, strict=True
+    ):
         at = max(-((first_ms - onset_ms) // step_ms), 0)
         wave_mv = _shapes_mv(lead)[kind, first_ms + at * step_ms - onset_ms :: step_ms]
         target = values_mv[at : at + len(wave_mv)]

@@ -150,7 +150,9 @@ def _parse_date(text: str) -> dt.date | None:
         return None
     day, month, year = match.groups()
     try:
-        return dt.date(int(year), _MONTHS.index(month) + 1 if month.isalpha() else int(month), int(day))
+        return dt.date(
+            int(year), _MONTHS.index(month) + 1 if month.isalpha() else int(month), int(day)
+        )
     except ValueError:
         return None
 

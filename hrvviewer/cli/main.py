@@ -1,0 +1,47 @@
+"""The entry point: choose a command, and turn a refusal into one message."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from hrvviewer import __version__
+from hrvviewer.cli import analyze, cohort, info, report, window
+from hrvviewer.model.errors import RefusalError
+
+_COMMANDS = {"info": info, "analyze": analyze, "report": report, "cohort": cohort}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A console in a legacy code page has no Φ.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if arguments and arguments[0] in _COMMANDS:
+        name = arguments.pop(0)
+        command = _COMMANDS[name]
+        parser = argparse.ArgumentParser(f"hrvviewer {name}", description=command.__doc__)
+    else:
+        command = window
+        listing = "\n".join(f"  {name:<9}{module.__doc__}" for name, module in _COMMANDS.items())
+        parser = argparse.ArgumentParser(
+            "hrvviewer",
+            description=window.__doc__,
+            epilog=f"other commands (hrvviewer COMMAND --help):\n{listing}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        parser.add_argument("--version", action="version", version=f"hrvviewer {__version__}")
+    command.add_arguments(parser)
+    try:
+        command.run(parser.parse_args(arguments))
+    except RefusalError as error:
+        print(f"hrvviewer: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # Whoever read the output has left; Python would complain again when it flushes.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return 0

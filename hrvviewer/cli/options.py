@@ -1,0 +1,115 @@
+"""Options that several commands share, and the document that they describe."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from hrvviewer.document.cohorts import load_cohort
+from hrvviewer.document.document import Document
+from hrvviewer.document.opening import open_demo, open_recording
+from hrvviewer.document.tolerance_sets import apply_tolerance_set
+from hrvviewer.model.errors import FileError, SettingError
+from hrvviewer.model.progress import Progress
+from hrvviewer.model.recording import SYNTHETIC_NOTICE, Recording
+from hrvviewer.model.scope import Period, Scope
+
+
+def add_source(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
+    source = parser.add_mutually_exclusive_group(required=required)
+    source.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE", help="any file of a recording"
+    )
+    source.add_argument("--demo", action="store_true", help="a synthetic 24 h recording")
+    parser.add_argument(
+        "--beats",
+        choices=("auto", "file", "detect"),
+        default="auto",
+        help="where beats come from; this version can only take them from the file",
+    )
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--set", action="append", default=[], metavar="ID.PARAMETER=VALUE", help="repeatable")
+    add("--tolerances", type=Path, metavar="SET.json", help="a saved tolerance set")
+    add("--range", nargs=2, type=float, metavar=("FROM_S", "TO_S"), help="analyse only this range")
+    add("--period", choices=list(map(str, Period)), default="all", help="analyse only day or night")
+    add(
+        "--cohort", action="append", default=[], type=Path, metavar="COHORT.json", help="repeatable"
+    )
+    add(
+        "--follow-up",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help="another recording of the same patient; repeatable",
+    )
+
+
+def add_selection(parser: argparse.ArgumentParser) -> None:
+    selection = parser.add_mutually_exclusive_group()
+    selection.add_argument("--only", metavar="ID,ID", help="these analyses alone")
+    selection.add_argument("--all", action="store_true", help="the on-demand analyses too")
+
+
+def warn(message: str) -> None:
+    print(f"hrvviewer: warning: {message}", file=sys.stderr)
+
+
+def console_progress(title: str) -> Progress:
+    """Shows a percentage on a terminal, and nothing in a pipe or a log."""
+    if not sys.stderr.isatty():
+        return Progress()
+
+    def show(fraction: float) -> None:
+        line = f"{title} {fraction:.0%}" if fraction < 1 else ""
+        print(f"{line:<50}", end="\r", file=sys.stderr, flush=True)
+
+    return Progress(show)
+
+
+def read_source(options: argparse.Namespace) -> Recording:
+    if options.beats == "detect":
+        raise SettingError("--beats detect: this version does not detect beats")
+    recording = open_demo() if options.demo else open_recording(options.file)
+    if options.beats == "file" and not recording.beats:
+        raise FileError(options.file, "--beats file was given, but the file holds no beats")
+    for warning in recording.warnings:
+        warn(f"{options.file}: {warning}")
+    if recording.synthetic:
+        warn(SYNTHETIC_NOTICE)
+    return recording
+
+
+def read_document(options: argparse.Namespace) -> Document:
+    document = Document(read_source(options))
+    if options.tolerances:
+        apply_tolerance_set(document, options.tolerances)
+    for assignment in options.set:
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise SettingError(f"--set {assignment}: write it as ID.PARAMETER=VALUE")
+        document.set_parameters({key.strip(): value})
+    try:
+        document.set_scope(Scope(options.range and tuple(options.range), Period(options.period)))
+    except SettingError as error:
+        raise SettingError(f"{options.file or 'demo'}: {error}") from error
+    for path in options.cohort:
+        document.add_cohort(load_cohort(path))
+    document.set_follow_up([open_recording(path) for path in options.follow_up])
+    return document
+
+
+def compute_selected(document: Document, options: argparse.Namespace) -> list[str]:
+    """Run the analyses that the options ask for, and return their ids."""
+    if options.only is not None:
+        ids = [document.analyses[name.strip()].id for name in options.only.split(",")]
+    else:
+        routine = document.routine_ids()
+        ids = [a.id for a in document.analyses if a.id in routine or (options.all and a.on_demand)]
+    for analysis_id in ids:
+        progress = console_progress(document.analyses[analysis_id].title)
+        document.compute(analysis_id, progress)
+        progress.report(1)
+    return list(dict.fromkeys(ids))

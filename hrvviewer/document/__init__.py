@@ -1,0 +1,1 @@
+"""One open review: its cursor, scope, parameters and results. No Qt here."""

@@ -1,0 +1,123 @@
+"""Keeps a document's results up to date in the background."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+from hrvviewer.document.announcer import Announcer
+from hrvviewer.document.document import Document, Request
+from hrvviewer.document.task import Post, Task
+from hrvviewer.model.progress import Progress
+from hrvviewer.model.result import Result
+
+_SETTLE_S = 0.2
+
+
+class Status(Enum):
+    NOT_STARTED = auto()
+    RUNNING = auto()
+    DONE = auto()
+    CANCELLED = auto()
+    FAILED = auto()
+
+
+@dataclass(frozen=True)
+class JobState:
+    """`result` always belongs to the present inputs; it is partial unless the status is DONE."""
+
+    status: Status
+    result: Result | None = None
+    fraction: float = 0.0
+    error: str = ""
+
+
+class Runner:
+    """Restarts each analysis whose inputs change. Call it, and listen, on the owner's thread."""
+
+    def __init__(self, document: Document, post: Post) -> None:
+        self.document = document
+        self.state_changed: Announcer[[str]] = Announcer()
+        self._post = post
+        self._keys: dict[str, Hashable] = {}
+        self._states: dict[str, JobState] = {}
+        self._tasks: dict[str, Task[Result]] = {}
+        document.inputs_changed.subscribe(self._refresh)
+        self._refresh()
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._tasks)
+
+    def state(self, analysis_id: str) -> JobState:
+        return self._states[analysis_id]
+
+    def start(self, analysis_id: str) -> None:
+        """Run an analysis that is on demand, was cancelled or failed."""
+        if self.state(analysis_id).status not in (Status.RUNNING, Status.DONE):
+            self._launch(self.document.request(analysis_id), settle_s=0)
+
+    def cancel(self, analysis_id: str) -> None:
+        if task := self._tasks.pop(analysis_id, None):
+            task.cancel()
+            self._set(analysis_id, replace(self.state(analysis_id), status=Status.CANCELLED))
+
+    def cancel_all(self) -> None:
+        for analysis_id in list(self._tasks):
+            self.cancel(analysis_id)
+
+    def wait(self, analysis_id: str, timeout_s: float | None = None) -> None:
+        """Take a result as soon as it exists, so that the next step of a drag cannot overtake it."""
+        if task := self._tasks.get(analysis_id):
+            task.wait(timeout_s)
+
+    def close(self) -> None:
+        self.state_changed.clear()
+        self.cancel_all()
+        self.document.close()
+
+    def _refresh(self) -> None:
+        for analysis in self.document.analyses:
+            request = self.document.request(analysis.id)
+            previous_key = self._keys.get(analysis.id)
+            if request.key == previous_key:
+                continue
+            self._keys[analysis.id] = request.key
+            if task := self._tasks.pop(analysis.id, None):
+                task.cancel()
+            if result := self.document.result(analysis.id):
+                self._set(analysis.id, JobState(Status.DONE, result))
+            elif analysis.on_demand:
+                self._set(analysis.id, JobState(Status.NOT_STARTED))
+            else:
+                # What only follows the cursor or another panel's control waits for it to rest.
+                follows = analysis.shared or any(p.follows_cursor for p in analysis.parameters)
+                self._launch(request, _SETTLE_S if follows and previous_key else 0)
+
+    def _launch(self, request: Request, settle_s: float) -> None:
+        analysis_id = request.analysis.id
+
+        def work(progress: Progress) -> Result:
+            progress.check(settle_s)
+            return request.run(progress)
+
+        def end(state: JobState) -> None:
+            del self._tasks[analysis_id]
+            if state.result:
+                self.document.store(request, state.result)
+            self._set(analysis_id, state)
+
+        self._tasks[analysis_id] = Task(
+            work,
+            self._post,
+            on_done=lambda result: end(JobState(Status.DONE, result)),
+            on_failed=lambda error: end(JobState(Status.FAILED, error=error)),
+            on_fraction=lambda f: self._set(
+                analysis_id, replace(self.state(analysis_id), fraction=f)
+            ),
+            on_partial=lambda r: self._set(analysis_id, replace(self.state(analysis_id), result=r)),
+        )
+        self._set(analysis_id, JobState(Status.RUNNING))
+
+    def _set(self, analysis_id: str, state: JobState) -> None:
+        self._states[analysis_id] = state
+        self.state_changed.announce(analysis_id)

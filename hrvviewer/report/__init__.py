@@ -1,0 +1,1 @@
+"""The PDF report. It needs neither Qt, a display nor OpenGL."""

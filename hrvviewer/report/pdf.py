@@ -1,0 +1,97 @@
+"""The pages of the report."""
+
+import datetime as dt
+import io
+from collections.abc import Sequence
+from pathlib import Path
+
+from reportlab.lib.pagesizes import A4
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
+
+from hrvviewer import __version__
+from hrvviewer.document.document import Document
+from hrvviewer.document.files import write_atomically
+from hrvviewer.model.progress import Progress
+from hrvviewer.model.recording import SYNTHETIC_NOTICE
+from hrvviewer.report.sections import fact_grid, section
+from hrvviewer.report.typography import BOLD, QUIET, REGULAR, ink, text, undrawable
+
+_MARGIN_PT = 42.0
+_WIDTH_PT = A4[0] - 2 * _MARGIN_PT
+_STANDING = (
+    "Automatic findings, for a physician to confirm. hrvviewer is not a certified medical device "
+    "and makes no diagnosis. Rhythm events, conduction, ST, QT and pacing are not assessed."
+)
+
+
+def write_report(
+    document: Document,
+    path: Path,
+    analysis_ids: Sequence[str] | None = None,
+    progress: Progress | None = None,
+) -> None:
+    """Compute what is missing and write the PDF. If that fails, an earlier file stays intact."""
+    progress = progress or Progress()
+    analysis_ids = document.routine_ids() if analysis_ids is None else analysis_ids
+    story = _opening(document)
+    for done, analysis_id in enumerate(analysis_ids):
+        progress.report(0.6 * done / len(analysis_ids))
+        story += section(document, analysis_id, document.compute(analysis_id, progress), _WIDTH_PT)
+
+    def decorate(canvas: Canvas, _: BaseDocTemplate) -> None:
+        progress.report(min(0.6 + 0.05 * canvas.getPageNumber(), 0.95))
+        _draw_margins(canvas, document)
+
+    recording, output = document.recording, io.BytesIO()
+    frame = Frame(_MARGIN_PT, _MARGIN_PT, _WIDTH_PT, A4[1] - 2 * _MARGIN_PT, 0, 0, 0, 0)
+    BaseDocTemplate(
+        output,
+        pagesize=A4,
+        pageTemplates=[PageTemplate(frames=[frame], onPage=decorate)],
+        title=f"Holter analysis: {recording.name}",
+        subject=SYNTHETIC_NOTICE if recording.synthetic else "",
+        author="",
+        creator=f"hrvviewer {__version__}",
+        initialFontName=REGULAR,
+    ).build(story)
+    progress.check()
+    write_atomically(path, output.getvalue(), replaces=b"%PDF-")
+
+
+def _opening(document: Document) -> list[Flowable]:
+    recording = document.recording
+    facts = {
+        "Recording": recording.path.name if recording.path else recording.name,
+        **recording.facts(),
+        "Analysed": document.scope.describe(recording.clock),
+        "Printed": f"{dt.datetime.now():%Y-%m-%d %H:%M}",
+    }
+    alerts = [SYNTHETIC_NOTICE] if recording.synthetic else []
+    if undrawable(" ".join(facts.values())):
+        alerts.append("Some signs of the names above are not in the report's font.")
+    return [
+        text("Holter analysis", "title"),
+        fact_grid(list(facts.items()), _WIDTH_PT),
+        *(text(alert, "alert") for alert in alerts),
+        *(text(warning) for warning in recording.warnings),
+        text(_STANDING, "small"),
+    ]
+
+
+def _draw_margins(canvas: Canvas, document: Document) -> None:
+    recording = document.recording
+    identity = ", ".join(filter(None, (recording.name[:60], recording.patient.describe())))
+    if document.scope.restricted:
+        identity += f"; {document.scope.describe(recording.clock)} only"
+    canvas.saveState()
+    canvas.setFont(REGULAR, 7)
+    canvas.setFillColor(QUIET)
+    canvas.drawString(_MARGIN_PT, 26, identity)
+    page = f"hrvviewer {__version__}, page {canvas.getPageNumber()}"
+    canvas.drawRightString(A4[0] - _MARGIN_PT, 26, page)
+    if recording.synthetic:
+        canvas.setFont(BOLD, 8)
+        canvas.setFillColor(ink("accent"))
+        canvas.drawRightString(A4[0] - _MARGIN_PT, A4[1] - 30, SYNTHETIC_NOTICE)
+    canvas.restoreState()
