@@ -15,6 +15,9 @@ class Announcer(Generic[_Arguments]):
     def subscribe(self, listener: Callable[_Arguments, object]) -> None:
         self._listeners.append(listener)
 
+    def unsubscribe(self, listener: Callable[_Arguments, object]) -> None:
+        self._listeners = [known for known in self._listeners if known != listener]
+
     def clear(self) -> None:
         self._listeners.clear()
 

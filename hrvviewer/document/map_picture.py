@@ -16,7 +16,7 @@ from hrvviewer.model.clock import DAY_S, Clock
 from hrvviewer.model.palette import colour_rgb, scale_rgb
 from hrvviewer.model.plot_geometry import number_ticks
 
-FRAME_REACHES = 1.2
+FRAME_REACHES = 1.15
 """Half the height of a view that shows the axes and their labels, in units of the reach."""
 
 _SUBSCRIPTS = "₁₂₃₄"
@@ -148,7 +148,7 @@ def cone_shapes(return_map: ReturnMap, view: MapView, reach: float) -> list[Cone
         half_angle = shadow_half_angle_rad(cone.line.axis, return_map.tolerance_rad[name])
         rim = None if half_angle is None else reach * _rim(along, half_angle)
         text = name if half_angle is not None else f"{name} (no cone in 3D)"
-        label = Label(1.06 * reach * along, text, cone.line.colour, important=True)
+        label = Label(1.15 * reach * along, text, cone.line.colour, important=True)
         shapes.append(ConeShape(label, reach * along, rim, return_map.members(name)))
     return shapes
 

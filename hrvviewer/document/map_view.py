@@ -7,7 +7,7 @@ from hrvviewer.analyses.return_map.lines import MAIN_LINES, MapLine
 
 # (azimuth, elevation) in degrees, with the third component upright.
 PRESET_TURNS_DEG = {
-    "Oblique": (27.0, 24.0),
+    "Oblique": (118.0, 45.0),
     "Along the diagonal": (45.0, 35.26),
     "Components 1 and 2": (-90.0, 90.0),
     "Components 1 and 3": (-90.0, 0.0),

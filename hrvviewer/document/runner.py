@@ -66,7 +66,7 @@ class Runner:
             self.cancel(analysis_id)
 
     def wait(self, analysis_id: str, timeout_s: float | None = None) -> None:
-        """Take a result as soon as it exists, so that the next step of a drag cannot overtake it."""
+        """Take a result as soon as it exists, before the next step of a drag can overtake it."""
         if task := self._tasks.get(analysis_id):
             task.wait(timeout_s)
 

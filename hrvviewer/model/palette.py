@@ -13,12 +13,13 @@ _BLUE = ("#0072b2", "#56b4e9")
 _SKY = ("#3aa6e0", "#a6dcf5")
 _GREEN = ("#009e73", "#2fcf9f")
 _OLIVE = ("#8f8f1f", "#d3d34f")
-_ORANGE = ("#e69f00", "#f5b82e")
+_ORANGE = ("#dc9300", "#f5b82e")
 _RED = ("#d55e00", "#ff8440")
 _PINK = ("#cc79a7", "#e8a0c8")
 _PURPLE = ("#882288", "#c77ddb")
 _INDIGO = ("#44339f", "#9d90f5")
 _WINE = ("#882255", "#e06a98")
+_TEAL = ("#0b6e75", "#5fe0e8")
 _GREY = ("#8b949e", "#7d8793")
 
 _COLOURS = {
@@ -46,12 +47,12 @@ _COLOURS = {
     "line_A1-": _SKY,
     "line_A2+": _GREEN,
     "line_A2-": _OLIVE,
-    "line_B1": _RED,
+    "line_B1": _ORANGE,
     "line_B2": _PURPLE,
     "line_B2_lone": _PINK,
-    "line_B3": _ORANGE,
+    "line_B3": _WINE,
     "line_negative": _INDIGO,
-    "line_own": _WINE,
+    "line_own": _TEAL,
 }
 _SERIES = (_BLUE, _GREEN, _SKY, _PINK, _ORANGE, _INDIGO, _OLIVE, _WINE)
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from hrvviewer.model.arrays import Floats
+from hrvviewer.model.clock import DAY_S, Clock
 from hrvviewer.model.plot import Axis, Band, Bars, HeatMap, Layer, Line, Plot, Points, SpacePlot
 
 DEFAULT_TURN_DEG = (-55.0, 22.0)
@@ -46,6 +47,39 @@ def plot_ranges(plot: Plot) -> tuple[tuple[float, float], tuple[float, float]]:
         if isinstance(layer, Bars):
             ys.append(np.zeros(1))
     return axis_range(plot.x, xs), axis_range(plot.y, ys)
+
+
+def finite_runs(*columns: Floats) -> list[slice]:
+    """The stretches in which no column is NaN."""
+    edges = np.flatnonzero(np.diff(np.isfinite(columns).all(axis=0), prepend=False, append=False))
+    return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]
+
+
+def filled_outlines(plot: Plot, layer: Band | Bars) -> list[tuple[Floats, Floats]]:
+    """The polygons, in axis positions, that make up a filled layer."""
+    if isinstance(layer, Bars):
+        sides = layer.x[:, None] + layer.width / 2 * np.array([-1, -1, 1, 1])
+        heights = np.nan_to_num(layer.y)[:, None] * np.array([0, 1, 1, 0])
+        return [(to_scale(plot.x, sides.ravel()), to_scale(plot.y, heights.ravel()))]
+    x = to_scale(plot.x, layer.x)
+    low, high = to_scale(plot.y, layer.low), to_scale(plot.y, layer.high)
+    return [
+        (np.append(x[run], x[run][::-1]), np.append(low[run], high[run][::-1]))
+        for run in finite_runs(x, low, high)
+    ]
+
+
+def axis_ticks(
+    axis: Axis, span: Sequence[float], most: float, clock: Clock
+) -> list[tuple[float, str]]:
+    """Ticks for an axis with room for `most` short numbers; clock times need more room."""
+    if axis.clock:
+        return clock.ticks(
+            span[0], span[1], int(most * (0.4 if span[1] - span[0] > 2 * DAY_S else 0.7))
+        )
+    # One tick alone gives no scale, so a short axis is allowed to get crowded.
+    attempts = (number_ticks(span[0], span[1], int(most) + more, axis.log) for more in range(6))
+    return next((ticks for ticks in attempts if len(ticks) > 1), [])
 
 
 def number_ticks(low: float, high: float, most: int, log: bool = False) -> list[tuple[float, str]]:

@@ -9,14 +9,9 @@ from reportlab.pdfgen.pathobject import PDFPathObject
 
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.palette import scale_rgb
+from hrvviewer.model.plot_geometry import finite_runs
 
 _SCALE_STEPS = 48
-
-
-def finite_runs(*columns: Floats) -> list[slice]:
-    """The stretches in which no column is NaN."""
-    edges = np.flatnonzero(np.diff(np.isfinite(columns).all(axis=0), prepend=False, append=False))
-    return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]
 
 
 def path_through(canvas: Canvas, x: Floats, y: Floats) -> PDFPathObject:

@@ -37,7 +37,7 @@ class MapFigure(Flowable):
         self._in_frame = (x >= 0) & (x <= width) & (y >= 0) & (y <= height)
         self.caption = (
             f"{describe_axes(return_map.windows, view)} Cones are shadows of four-dimensional "
-            "ones; the larger dots in a cone's colour are its members."
+            "ones; dots ringed in a cone's colour are its members."
         )
         if outside := int(np.sum(~self._in_frame)):
             self.caption += f" Windows outside the picture: {outside:,}."
@@ -66,7 +66,8 @@ class MapFigure(Flowable):
         draw_dots(canvas, *self._project(cloud.xyz[far_to_near]), cloud.rgb[far_to_near], 1.2)
         for cone in self._cones:
             members = self._project(cloud.xyz[cone.members])
-            draw_dots(canvas, *members, colour_rgb(cone.label.colour), 2.3)
+            draw_dots(canvas, *members, colour_rgb(cone.label.colour), 3.0)
+            draw_dots(canvas, *members, cloud.rgb[cone.members], 1.2)
         self._draw_labels()
         self._draw_key()
 

@@ -9,8 +9,8 @@ from hrvviewer.model.arrays import Floats
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.palette import colour_rgb, heat_rgba, scale_rgb
 from hrvviewer.model.plot import Axis, Band, Bars, HeatMap, Layer, Line, Plot, Points
-from hrvviewer.model.plot_geometry import number_ticks, plot_ranges, to_scale
-from hrvviewer.report.drawing import clip_to, draw_dots, draw_scale, finite_runs, path_through
+from hrvviewer.model.plot_geometry import axis_ticks, filled_outlines, plot_ranges, to_scale
+from hrvviewer.report.drawing import clip_to, draw_dots, draw_scale, path_through
 from hrvviewer.report.typography import REGULAR, ink, text_width
 
 _FONT_PT = 6.5
@@ -69,10 +69,7 @@ class PlotFigure(Flowable):
     def _ticks(
         self, axis: Axis, span: tuple[float, float], most: float
     ) -> tuple[Floats, list[str]]:
-        if axis.clock:
-            ticks = self._clock.ticks(*span, int(most * 0.8))
-        else:
-            ticks = number_ticks(*span, int(most), axis.log)
+        ticks = axis_ticks(axis, span, most, self._clock)
         return np.array([position for position, _ in ticks]), [label for _, label in ticks]
 
     def _draw_axes(self) -> None:
@@ -103,16 +100,9 @@ class PlotFigure(Flowable):
             x, y = self._place(np.array(layer.x_limits), np.array(layer.y_limits))
             image = Image.fromarray(heat_rgba(layer.shade.T[::-1]))
             self.canv.drawImage(ImageReader(image), x[0], y[0], x[1] - x[0], y[1] - y[0], "auto")
-        elif isinstance(layer, Band):
-            (x, low), (_, high) = self._place(layer.x, layer.low), self._place(layer.x, layer.high)
-            for run in finite_runs(x, low, high):
-                self._fill(
-                    np.append(x[run], x[run][::-1]), np.append(low[run], high[run][::-1]), layer
-                )
-        elif isinstance(layer, Bars):
-            sides = layer.x[:, None] + layer.width / 2 * np.array([-1, -1, 1, 1])
-            heights = layer.y[:, None] * np.array([0, 1, 1, 0])
-            self._fill(*self._place(sides.ravel(), heights.ravel()), layer)
+        elif isinstance(layer, Band | Bars):
+            for x, y in filled_outlines(self._plot, layer):
+                self._fill(self._page_x(x), self._page_y(y), layer)
         elif isinstance(layer, Line):
             self._stroke(*self._place(layer.x, layer.y), layer)
         else:

@@ -16,7 +16,7 @@ from hrvviewer.analyses.return_map.series import CONVENTIONS, Series
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.plot import Axis, Band, Line, Plot
 from hrvviewer.model.progress import Progress
-from hrvviewer.model.result import Column, Measure, Result, Table
+from hrvviewer.model.result import Column, Measure, Result, Table, format_number
 
 _PARAMETERS = (
     Parameter(
@@ -111,6 +111,8 @@ class ReturnMapAnalysis(Analysis):
             "windows": len(return_map.windows),
         }
         measures = measures_of(self, values)
+        if phi:
+            measures["phi"] = Measure(phi.value, wording=f"{format_number(phi.value)} at N = {order}")
         for name in return_map.cones:
             measures.setdefault(name, Measure(return_map.presence_percent(name), "%"))
         for line in parse_own_lines(settings["lines"]):

@@ -11,7 +11,7 @@ from hrvviewer.analyses.return_map.cones import Cone, build_cones, presence_perc
 from hrvviewer.analyses.return_map.lines import parse_own_lines, parse_tolerances, standard_lines
 from hrvviewer.analyses.return_map.series import Series, series_for
 from hrvviewer.analyses.study import Study
-from hrvviewer.model.arrays import Floats, Ints, read_only
+from hrvviewer.model.arrays import Floats, Ints, nearest_index, read_only
 from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.intervals import Intervals
 from hrvviewer.model.progress import Progress
@@ -47,6 +47,12 @@ class Windows:
     def time_s(self) -> Floats:
         """The time of the beat at the middle of each window."""
         return self.intervals.start_s[self.starts + self.order // 2]
+
+    def at(self, time_s: float) -> int | None:
+        """The window centred nearest to a time, unless the time lies outside it."""
+        window = nearest_index(self.time_s, time_s)
+        start_s, end_s = self.span_s(window)
+        return window if start_s <= time_s <= end_s else None
 
     def span_s(self, window: int) -> tuple[float, float]:
         first = self.starts[window]

@@ -69,7 +69,7 @@ class UpoAnalysis(Analysis):
         "usually at one RR interval and its multiples. With automatic settings the strongest peak "
         "lies within 5 % of the median RR in 97 % of normal stretches; the first peak does so in "
         "only 59 %.\n\n"
-        "An orbit's eigenvalue says how much nearby loops spread in one turn, and λ is the weighted "
+        "An orbit's eigenvalue says how much nearby loops spread in one turn; λ is the weighted "
         "mean rate of spreading. The surrogate tests compare the ECG with random signals of the "
         "same spectrum (phase-randomised), or of the same spectrum and values (Gaussian-scaled). "
         "S above 2 means that the ECG is no such noise; its size does not match the paper's.\n\n"

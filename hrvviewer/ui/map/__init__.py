@@ -1,0 +1,1 @@
+"""The 4D map and its controls."""

@@ -1,0 +1,127 @@
+"""The 4D map with its view controls."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from PySide6.QtWidgets import QComboBox, QMenu, QSpinBox, QToolButton
+
+from hrvviewer.analyses.protocol import RESEARCH_NOTICE
+from hrvviewer.analyses.return_map.geometry import ReturnMap
+from hrvviewer.document.map_picture import Cloud, cloud_of, cone_shapes, describe_axes
+from hrvviewer.document.map_view import PRESET_TURNS_DEG, Colouring
+from hrvviewer.document.runner import Runner
+from hrvviewer.ui.map.point_bar import PointBar
+from hrvviewer.ui.map.scene import MapScene
+from hrvviewer.ui.panels.base import Panel
+from hrvviewer.ui.theme import is_dark
+from hrvviewer.ui.widgets.basics import ElidedLabel, button, column, label, row, tool_tip
+
+
+class MapPanel(Panel):
+    analysis_id = "return_map"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.cloud: Cloud | None = None
+        self._cloud_key: tuple[object, ...] = ()
+        self.scene = MapScene()
+        self.point_bar = PointBar()
+        self.scene.picked.connect(self.point_bar.go_to_window)
+        self.scene.turned.connect(lambda *turn_deg: self._change_view(turn_deg=turn_deg))
+        self.job = self.job_view(self.scene)
+
+        self.vectors = QComboBox()
+        self.vectors.addItems(["Δ", "δ"])
+        self.vectors.setToolTip(
+            tool_tip("Δ scales by the recording's mean interval, δ by the window's own.")
+        )
+        self.vectors.activated.connect(lambda index: self._change_view(local=bool(index)))
+        self.colouring = QComboBox()
+        self.colouring.addItems(list(Colouring))
+        self.colouring.textActivated.connect(
+            lambda text: self._change_view(colouring=Colouring(text))
+        )
+        self.point_size = QSpinBox(minimum=1, maximum=10, suffix=" px")
+        self.point_size.valueChanged.connect(
+            lambda size_px: self._change_view(point_size_px=size_px)
+        )
+        views = QToolButton(text="View ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.view_menu = QMenu(views)
+        views.setMenu(self.view_menu)
+        notice = ElidedLabel(quiet=True)
+        notice.setText(RESEARCH_NOTICE)
+        controls = row(
+            self.vectors,
+            label("Colour"),
+            self.colouring,
+            label("Dots"),
+            self.point_size,
+            views,
+            notice,
+            button("Settings…", "Convention, order and minimum amplitude", self.open_settings),
+            button("?", "What this shows, and its limits", self.open_help),
+            margin=3,
+        )
+        self.setLayout(layout := column(controls, self.job, self.point_bar, gap=0))
+        layout.setStretch(1, 1)
+
+    def bind(self, runner: Runner) -> None:
+        self.cloud, self._cloud_key = None, ()
+        self.scene.frame(1.0)
+        super().bind(runner)
+        self.point_bar.bind(runner)
+        runner.document.map_view_changed.subscribe(self.redraw)
+        runner.document.cursor_moved.subscribe(self._mark_cursor)
+
+    def show_preset(self, name: str) -> None:
+        self.scene.frame(1.0)
+        self._change_view(turn_deg=PRESET_TURNS_DEG[name])
+        self.redraw()
+
+    def fit(self, share: float) -> None:
+        """Zoom so that this share of the points is in view."""
+        if self.cloud:
+            radius = float(np.quantile(np.linalg.norm(self.cloud.xyz, axis=1), share))
+            self.scene.frame(self.cloud.reach / max(radius, self.cloud.reach / 100))
+            self.scene.draw()
+
+    def reset(self) -> None:
+        self.job.show_state(self.runner.state(self.analysis_id), at_once=True)
+
+    def refresh(self) -> None:
+        view = self.document.map_view
+        self.job.show_state(self.runner.state(self.analysis_id))
+        self.vectors.setCurrentIndex(view.local)
+        self.colouring.setCurrentText(view.colouring)
+        self.point_size.setValue(view.point_size_px)
+        if not (return_map := self.return_map()):
+            return
+        previous = self.cloud
+        cloud = self._cloud_for(return_map)
+        self.scene.show_cones(cloud, cone_shapes(return_map, view, cloud.reach), view.point_size_px)
+        self.scene.turn_to(view.turn_deg)
+        self._mark_cursor()
+        self.scene.draw(moving=cloud is previous)
+
+    def _cloud_for(self, return_map: ReturnMap) -> Cloud:
+        view, windows = self.document.map_view, return_map.windows
+        key = windows, view.local, view.colouring, is_dark()
+        if self.cloud is None or key != self._cloud_key:
+            self.cloud = cloud_of(windows, view, self.document.recording.clock, dark=is_dark())
+            self._cloud_key = key
+            self.scene.show_cloud(self.cloud)
+            self.scene.overlay.caption = describe_axes(windows, view)
+        return self.cloud
+
+    def _mark_cursor(self) -> None:
+        return_map = self.return_map()
+        drawn = return_map and self.cloud and self._cloud_key[0] is return_map.windows
+        window = return_map.windows.at(self.document.cursor_s) if return_map and drawn else None
+        self.scene.overlay.marker = (
+            self.cloud.xyz[window] if self.cloud and window is not None else None
+        )
+        self.scene.overlay.update()
+
+    def _change_view(self, **changes: Any) -> None:
+        self.document.set_map_view(replace(self.document.map_view, **changes))

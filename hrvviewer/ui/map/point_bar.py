@@ -1,0 +1,116 @@
+"""The window at the cursor in words, and stepping through a cone's members."""
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtWidgets import QComboBox
+
+from hrvviewer.analyses.return_map.geometry import ReturnMap
+from hrvviewer.document.runner import Runner, Status
+from hrvviewer.model.beats import BeatClass
+from hrvviewer.ui.map.own_line import OwnLineDialog
+from hrvviewer.ui.panels.base import Panel
+from hrvviewer.ui.widgets.basics import ElidedLabel, button, label, row, tool_tip
+
+
+class PointBar(Panel):
+    analysis_id = "return_map"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.description = ElidedLabel()
+        self.line = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.line.setToolTip(tool_tip("The cone to step through"))
+        self.line.textActivated.connect(self._activate)
+        self.position = label(quiet=True)
+        self.previous = button("◀", "Previous member of the cone (P)", lambda: self.step(-1))
+        self.next = button("▶", "Next member of the cone (N)", lambda: self.step(1))
+        self.make_line = button(
+            "Make line…", "A line of your own through this point", self._make_line
+        )
+        parts = self.description, self.make_line, self.line, self.previous, self.position, self.next
+        self.setLayout(row(*parts, margin=3, gap=4))
+
+    def bind(self, runner: Runner) -> None:
+        super().bind(runner)
+        runner.document.cursor_moved.subscribe(self.redraw)
+        runner.document.map_view_changed.subscribe(self.redraw)
+
+    def go_to_window(self, window: int) -> None:
+        """A picked member makes its cone the one to step through."""
+        if not (return_map := self.return_map()):
+            return
+        holders = self._cones_holding(return_map, window)
+        if holders and self.line.currentText() not in holders:
+            self._activate(holders[0])
+        self.move_cursor(return_map.windows.time_s[window])
+
+    def step(self, direction: int) -> None:
+        """To the next or previous member in time, wrapping round at the ends."""
+        return_map = self.return_map()
+        if not return_map or not (name := self._active_line(return_map)):
+            return
+        times_s = np.sort(return_map.windows.time_s[return_map.members(name)])
+        if len(times_s):
+            index = np.searchsorted(
+                times_s, self.document.cursor_s, "right" if direction > 0 else "left"
+            )
+            self.move_cursor(times_s[(index - (direction < 0)) % len(times_s)])
+
+    def refresh(self) -> None:
+        return_map = self.return_map()
+        if not return_map and self.runner.state(self.analysis_id).status is Status.RUNNING:
+            self.description.setText("")
+            return
+        self.setEnabled(return_map is not None)
+        self.line.clear()
+        if not return_map:
+            self.description.setText("")
+            self.position.clear()
+            return
+        window, name = return_map.windows.at(self.document.cursor_s), self._active_line(return_map)
+        self.line.addItems(self._shown_lines(return_map))
+        self.line.setCurrentText(name or "")
+        members = np.sort(return_map.members(name)) if name else np.zeros(0)
+        rank = np.flatnonzero(members == window)
+        self.position.setText(f"{rank[0] + 1 if len(rank) else '–'} of {len(members):,}")
+        for control in (self.previous, self.next):
+            control.setEnabled(len(members) > 0)
+        self.make_line.setEnabled(window is not None and return_map.windows.order > 2)
+        hint = "Click a dot to see its intervals."
+        self.description.setText(hint if window is None else self._describe(return_map, window))
+
+    def _describe(self, return_map: ReturnMap, window: int) -> str:
+        windows = return_map.windows
+        first = windows.starts[window]
+        labels = [windows.intervals.opening_label[first]]
+        labels += windows.intervals.closing_label[first : first + windows.order].tolist()
+        parts = (
+            "RR " + ", ".join(f"{rr_ms:.0f}" for rr_ms in windows.rr_ms(window)) + " ms",
+            "".join(BeatClass(int(code)).name for code in labels)
+            * self.document.study.beats.classified,
+            ", ".join(self._cones_holding(return_map, window)),
+        )
+        return "  ·  ".join(filter(None, parts))
+
+    def _shown_lines(self, return_map: ReturnMap) -> list[str]:
+        view = self.document.map_view
+        return [name for name, cone in return_map.cones.items() if view.shows(cone.line)]
+
+    def _active_line(self, return_map: ReturnMap) -> str | None:
+        shown, wanted = self._shown_lines(return_map), self.document.map_view.active_line
+        return wanted if wanted in shown else next(iter(shown), None)
+
+    def _cones_holding(self, return_map: ReturnMap, window: int) -> list[str]:
+        return [
+            name for name in self._shown_lines(return_map) if window in return_map.members(name)
+        ]
+
+    def _activate(self, name: str) -> None:
+        self.document.set_map_view(replace(self.document.map_view, active_line=name))
+
+    def _make_line(self) -> None:
+        return_map = self.return_map()
+        if return_map and (window := return_map.windows.at(self.document.cursor_s)) is not None:
+            rr_ms = return_map.windows.rr_ms(window)
+            OwnLineDialog(self.window(), self.document, (rr_ms - rr_ms.mean())[:-1].tolist()).open()

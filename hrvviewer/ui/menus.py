@@ -1,0 +1,145 @@
+"""Every action of the window: its menu, title, shortcut and effect in one place."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from hrvviewer import __version__
+from hrvviewer.analyses.registry import Registry
+from hrvviewer.document.map_view import PRESET_TURNS_DEG
+from hrvviewer.ui.dialogs import show_help, show_text
+from hrvviewer.ui.theme import THEMES
+from hrvviewer.ui.widgets.basics import mnemonic_safe
+
+if TYPE_CHECKING:
+    from hrvviewer.ui.main_window import MainWindow
+
+_ABOUT = [
+    f"Version {__version__}.",
+    "hrvviewer is not a certified medical device and makes no diagnosis. Its findings are for a "
+    "physician to confirm. It reads recordings without changing them, and sends nothing anywhere.",
+    "The bundled cohorts come from PhysioNet databases, whose contributors labelled the beats.",
+]
+_CORE_SHARE = 0.9
+
+
+class Menus:
+    """`actions` are keyed by title. Those that need a document are disabled without one."""
+
+    def __init__(self, window: "MainWindow", analyses: Registry) -> None:
+        self._window = window
+        self.actions: dict[str, QAction] = {}
+        self._needing_document: list[QAction] = []
+        bar = window.menuBar()
+        self._file_menu(bar.addMenu("&File"))
+        self._view_menu(bar.addMenu("&View"))
+        self._analysis_menu(bar.addMenu("&Analysis"), analyses)
+        self._add(
+            bar.addMenu("&Report"), "Export PDF…", lambda: window.commands.export_report(), "Ctrl+E"
+        )
+        help_menu = bar.addMenu("&Help")
+        for analysis in analyses:
+            help_menu.addAction(mnemonic_safe(analysis.title), partial(show_help, window, analysis))
+        help_menu.addSeparator()
+        help_menu.addAction("About hrvviewer", partial(show_text, window, "hrvviewer", _ABOUT))
+
+    def enable_for_document(self, is_open: bool) -> None:
+        for action in self._needing_document:
+            action.setEnabled(is_open)
+
+    def _add(
+        self,
+        menu: QMenu,
+        title: str,
+        effect: Callable[[], object],
+        keys: str = "",
+        *,
+        always: bool = False,
+    ) -> QAction:
+        action = menu.addAction(mnemonic_safe(title))
+        action.setShortcut(QKeySequence(keys))
+        action.triggered.connect(lambda: effect())
+        self.actions[title] = action
+        if not always:
+            self._needing_document.append(action)
+        return action
+
+    def _file_menu(self, menu: QMenu) -> None:
+        window = self._window
+        self._add(menu, "Open…", window.choose_file, "Ctrl+O", always=True)
+        self.recent_menu = menu.addMenu("Open recent")
+        self.recent_menu.aboutToShow.connect(self._list_recent)
+        self._add(menu, "Open the demo", window.open_demo, "Ctrl+D", always=True)
+        self._add(menu, "Close", window.close_document, "Ctrl+W")
+        menu.addSeparator()
+        self._add(menu, "Quit", window.close, "Ctrl+Q", always=True)
+
+    def _list_recent(self) -> None:
+        menu, window = self.recent_menu, self._window
+        menu.clear()
+        for path in window.preferences.recent:
+            menu.addAction(mnemonic_safe(str(path)), partial(window.open_file, path))
+        menu.addSeparator()
+        menu.addAction("Clear the list", window.clear_recent).setEnabled(
+            bool(window.preferences.recent)
+        )
+
+    def _view_menu(self, menu: QMenu) -> None:
+        window, workspace = self._window, self._window.workspace
+        map_panel = workspace.map_panel
+        self._add(menu, "Next member of the cone", partial(map_panel.point_bar.step, 1), "N")
+        self._add(menu, "Previous member of the cone", partial(map_panel.point_bar.step, -1), "P")
+        self._add(menu, "Later", partial(workspace.strip.turn_page, 1), "PgDown")
+        self._add(menu, "Earlier", partial(workspace.strip.turn_page, -1), "PgUp")
+        menu.addSeparator()
+        views = map_panel.view_menu
+        views.setTitle("Map")
+        for number, name in enumerate(PRESET_TURNS_DEG, start=1):
+            self._add(views, name, partial(map_panel.show_preset, name), f"Ctrl+{number}")
+        views.addSeparator()
+        self._add(views, "Zoom in", partial(map_panel.scene.zoom_by, 1.4), "Ctrl++")
+        self._add(views, "Zoom out", partial(map_panel.scene.zoom_by, 1 / 1.4), "Ctrl+-")
+        self._add(views, "Zoom to the core", partial(map_panel.fit, _CORE_SHARE), "Ctrl+9")
+        self._add(views, "Fit every point", partial(map_panel.fit, 1.0), "Ctrl+0")
+        menu.addMenu(views)
+        panels = menu.addMenu("Panels")
+        panels.addActions([dock.toggleViewAction() for dock in workspace.docks.values()])
+        self._needing_document.append(panels.menuAction())
+        self._add(menu, "Reset the layout", partial(workspace.restore_layout, None))
+        themes, group = menu.addMenu("Theme"), QActionGroup(menu)
+        for theme in THEMES:
+            action = self._add(
+                themes, theme.capitalize(), partial(window.set_theme, theme), always=True
+            )
+            action.setCheckable(True)
+            action.setChecked(theme == window.preferences.theme)
+            group.addAction(action)
+
+    def _analysis_menu(self, menu: QMenu, analyses: Registry) -> None:
+        window = self._window
+        self._add(menu, "Add a line…", window.workspace.cones.add_line)
+        self._add(menu, "Save the tolerance set…", lambda: window.commands.save_tolerances())
+        self._add(menu, "Load a tolerance set…", lambda: window.commands.load_tolerances())
+        menu.addSeparator()
+        self._add(menu, "Add a cohort…", lambda: window.commands.load_cohort())
+        self._add(menu, "Build a cohort from a folder…", lambda: window.commands.build_cohort())
+        self._add(menu, "Add follow-up recordings…", lambda: window.commands.add_follow_up())
+        self._add(
+            menu, "Remove the follow-up recordings", lambda: window.commands.remove_follow_up()
+        )
+        menu.addSeparator()
+        self._add(menu, "Surrogate tests", lambda: window.commands.run_surrogate_tests())
+        for analysis in (analysis for analysis in analyses if analysis.on_demand):
+            self._add(menu, analysis.title, partial(self._run, analysis.id))
+        self._add(
+            menu,
+            "Cancel all computations",
+            lambda: window.runner and window.runner.cancel_all(),
+            "Ctrl+.",
+        )
+
+    def _run(self, analysis_id: str) -> None:
+        self._window.commands.run(analysis_id)

@@ -1,0 +1,1 @@
+"""The docks and pages around the map, one module each."""

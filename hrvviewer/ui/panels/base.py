@@ -1,0 +1,88 @@
+"""What the panels have in common."""
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QDockWidget, QWidget
+
+from hrvviewer.analyses.return_map.geometry import ReturnMap
+from hrvviewer.document.document import Document
+from hrvviewer.document.runner import Runner
+from hrvviewer.ui.dialogs import SettingsDialog, show_help
+from hrvviewer.ui.widgets.basics import Themed, button, label, row
+from hrvviewer.ui.widgets.job_view import JobView
+
+
+class Panel(Themed):
+    """Outlives the documents that it shows. While hidden, it does no drawing."""
+
+    analysis_id = ""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._runner: Runner | None = None
+
+    @property
+    def runner(self) -> Runner:
+        assert self._runner is not None, "a panel is only shown with a document"
+        return self._runner
+
+    @property
+    def document(self) -> Document:
+        return self.runner.document
+
+    def bind(self, runner: Runner) -> None:
+        """Show another document. Subclasses add their own subscriptions."""
+        self._runner = runner
+        runner.state_changed.subscribe(lambda name: self.watches(name) and self.redraw())
+        self.reset()
+        self.redraw()
+
+    def watches(self, analysis_id: str) -> bool:
+        return analysis_id == self.analysis_id
+
+    def reset(self) -> None:
+        """Drop whatever is shown of the previous document, at once."""
+
+    def refresh(self) -> None:
+        """Show the document as it now is."""
+        raise NotImplementedError
+
+    def redraw(self) -> None:
+        if self._runner and self.isVisible():
+            self.refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._runner and not event.spontaneous():
+            self.reset()
+        self.redraw()
+
+    def return_map(self) -> ReturnMap | None:
+        result = self.runner.state("return_map").result
+        return result.detail if result and isinstance(result.detail, ReturnMap) else None
+
+    def job_view(self, content: QWidget) -> JobView:
+        view = JobView(content)
+        view.start_requested.connect(lambda: self.runner.start(self.analysis_id))
+        view.cancel_requested.connect(lambda: self.runner.cancel(self.analysis_id))
+        return view
+
+    def move_cursor(self, time_s: float) -> None:
+        self.document.move_cursor(time_s)
+
+    def open_settings(self) -> None:
+        SettingsDialog(self.window(), self.document, self.analysis_id).show()
+
+    def open_help(self) -> None:
+        show_help(self.window(), self.document.analyses[self.analysis_id])
+
+
+def make_dock(name: str, title: str, panel: Panel, *controls: QWidget | None) -> QDockWidget:
+    """A dock whose title bar carries the panel's controls, which saves a row on a small screen."""
+    dock = QDockWidget(title, objectName=name)
+    dock.setWidget(panel)
+    close = button("×", f"Hide {title}", dock.close, flat=True)
+    bar = QWidget()
+    layout = row(label(title, bold=True), *controls, close, gap=5)
+    layout.setContentsMargins(6, 0, 0, 0)
+    bar.setLayout(layout)
+    dock.setTitleBarWidget(bar)
+    return dock

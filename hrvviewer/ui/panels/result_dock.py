@@ -1,0 +1,74 @@
+"""The dock of any analysis: its headline measures and its first plot or table."""
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QDockWidget, QStackedWidget, QWidget
+
+from hrvviewer.analyses.protocol import RESEARCH_NOTICE, Analysis
+from hrvviewer.document.runner import Runner, Status
+from hrvviewer.ui.panels.base import Panel, make_dock
+from hrvviewer.ui.widgets.basics import STRETCH, ElidedLabel, button, column, label, tool_tip
+from hrvviewer.ui.widgets.plot_view import PlotView
+from hrvviewer.ui.widgets.table_view import TableView
+
+
+class ResultPanel(Panel):
+    def __init__(self, analysis: Analysis) -> None:
+        super().__init__()
+        self.analysis_id = analysis.id
+        self._analysis = analysis
+        self.headline = ElidedLabel()
+        self.plot_view = PlotView(compact=True)
+        self.plot_view.time_chosen.connect(self.move_cursor)
+        self._table_view = TableView()
+        self._table_view.time_chosen.connect(self.move_cursor)
+        self._views = QStackedWidget()
+        self._views.addWidget(self.plot_view)
+        self._views.addWidget(self._table_view)
+        content = QWidget(autoFillBackground=True)
+        content.setBackgroundRole(QPalette.ColorRole.Base)
+        layout = column(self.headline, self._views, gap=0)
+        layout.setContentsMargins(4, 1, 0, 0)
+        content.setLayout(layout)
+        self.job = self.job_view(content)
+        self.setLayout(column(self.job))
+
+    def dock(self, open_details: Callable[[str], None]) -> QDockWidget:
+        analysis = self._analysis
+        tag = label("research" if analysis.research else "", quiet=True, scale=0.85)
+        tag.setToolTip(tool_tip(RESEARCH_NOTICE))
+        return make_dock(
+            analysis.id,
+            analysis.dock_title or analysis.title,
+            self,
+            tag,
+            STRETCH,
+            button("Details", "Every plot and table", lambda: open_details(analysis.id), flat=True),
+            button("?", "What this shows, and its limits", self.open_help, flat=True),
+        )
+
+    def bind(self, runner: Runner) -> None:
+        super().bind(runner)
+        runner.document.cursor_moved.subscribe(
+            lambda: self.plot_view.show_cursor(self.document.cursor_s)
+        )
+
+    def reset(self) -> None:
+        self.job.show_state(self.runner.state(self.analysis_id), at_once=True)
+
+    def refresh(self) -> None:
+        state = self.runner.state(self.analysis_id)
+        self.job.show_state(state)
+        if not (result := state.result) or result.reason:
+            return
+        titles = {quantity.name: quantity.title for quantity in self._analysis.quantities}
+        parts = [f"{titles[name]} {result.measures[name].text}" for name in self._analysis.headline]
+        stopped = ["Cancelled: incomplete"] if state.status is Status.CANCELLED else []
+        self.headline.setText("  ·  ".join([*stopped, *parts, *result.notes]))
+        clock = self.document.recording.clock
+        self.plot_view.show_plot(next(iter(result.plots.values()), None), clock)
+        self.plot_view.show_cursor(self.document.cursor_s)
+        if not result.plots and result.tables:
+            self._table_view.show_table(next(iter(result.tables.values())), clock)
+        self._views.setCurrentIndex(int(not result.plots and bool(result.tables)))

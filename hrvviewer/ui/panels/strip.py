@@ -1,0 +1,108 @@
+"""The ECG at the cursor, or a tachogram when the file has no signal."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QDockWidget, QStackedWidget
+
+from hrvviewer.document.runner import Runner
+from hrvviewer.model.beats import CLASS_TITLES, BeatClass
+from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, Intervals
+from hrvviewer.model.plot import Axis, Layer, Line, Plot, Points
+from hrvviewer.ui.panels.base import Panel, make_dock
+from hrvviewer.ui.panels.ecg_paper import EcgPaper
+from hrvviewer.ui.theme import colour
+from hrvviewer.ui.widgets.basics import ElidedLabel, button, column, label
+from hrvviewer.ui.widgets.plot_view import PlotView
+
+_TACHOGRAM_S = 120.0
+
+
+class StripPanel(Panel):
+    analysis_id = "return_map"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.paper = EcgPaper()
+        self.tachogram = PlotView(compact=True)
+        self.tachogram.time_chosen.connect(self.move_cursor)
+        self.tachogram.redrawn.connect(self._mark_window)
+        self.views = QStackedWidget()
+        self.views.addWidget(self.paper)
+        self.views.addWidget(self.tachogram)
+        self.time, self.scale = label(), ElidedLabel(quiet=True)
+        self.setLayout(column(self.views))
+
+    def dock(self) -> QDockWidget:
+        earlier = button("◀", "Earlier (Page Up)", lambda: self.turn_page(-1), flat=True)
+        later = button("▶", "Later (Page Down)", lambda: self.turn_page(1), flat=True)
+        return make_dock("strip", "Strip", self, self.time, self.scale, earlier, later)
+
+    def bind(self, runner: Runner) -> None:
+        super().bind(runner)
+        runner.document.cursor_moved.subscribe(self.redraw)
+
+    def turn_page(self, direction: int) -> None:
+        start_s, end_s = (
+            self.paper.visible_s if self.document.recording.leads else (0, _TACHOGRAM_S)
+        )
+        self.move_cursor(self.document.cursor_s + 0.9 * direction * (end_s - start_s))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.redraw()
+
+    def refresh(self) -> None:
+        document, recording = self.document, self.document.recording
+        self.time.setText(recording.clock.format(document.cursor_s, day=True))
+        self.views.setCurrentIndex(0 if recording.leads else 1)
+        if recording.leads:
+            self.paper.show_ecg(document, self._window_s())
+            self.scale.setText(f"{self.paper.describe_scale()}; RR in ms, in brackets if left out")
+            return
+        start_s = max(
+            min(document.cursor_s - _TACHOGRAM_S / 2, recording.duration_s - _TACHOGRAM_S), 0
+        )
+        self.tachogram.show_plot(_tachogram(document.study.intervals, start_s), recording.clock)
+        self.tachogram.show_cursor(document.cursor_s)
+        self.scale.setText(
+            "Tachogram: the file has no ECG signal. ◆ marks an interval that is left out."
+        )
+
+    def _window_s(self) -> tuple[float, float] | None:
+        return_map = self.return_map()
+        window = return_map.windows.at(self.document.cursor_s) if return_map else None
+        return return_map.windows.span_s(window) if return_map and window is not None else None
+
+    def _mark_window(self) -> None:
+        if window_s := self._window_s():
+            shade = colour("primary", 0.14)
+            region = pg.LinearRegionItem(window_s, movable=False, brush=shade, pen=shade)
+            self.tachogram.canvas.addItem(region, ignoreBounds=True)
+
+
+def _tachogram(intervals: Intervals, start_s: float) -> Plot:
+    """Each interval at its closing beat, in that beat's colour."""
+    limits_s = start_s, start_s + _TACHOGRAM_S
+    shown = slice(*np.searchsorted(intervals.end_s, limits_s))
+    time_s, usable = intervals.end_s[shown], intervals.usable[shown]
+    # A gap of minutes would flatten everything else, so it is drawn at the limit of the usable.
+    rr_ms = 1000 * np.where(
+        usable, intervals.rr_s[shown], intervals.rr_s[shown].clip(0, LONGEST_UNCONFIRMED_S)
+    )
+    layers: list[Layer] = [Line(time_s, np.where(usable, rr_ms, np.nan), colour="muted", width=1)]
+    for beat_class in BeatClass:
+        if (chosen := usable & (intervals.closing_label[shown] == beat_class)).any():
+            name, at_s = beat_class.name, time_s[chosen]
+            texts = () if name in "NQ" else (name,) * len(at_s)
+            title = f"{name} {CLASS_TITLES[beat_class]}"
+            layers.append(
+                Points(at_s, rr_ms[chosen], title, f"class_{name}", 5, time_s=at_s, texts=texts)
+            )
+    layers.append(
+        Points(time_s[~usable], rr_ms[~usable], "Left out", "span_noise", 8, diamond=True)
+    )
+    range_ms = (
+        (rr_ms.min() - 60, rr_ms.max() + 60 + 0.2 * np.ptp(rr_ms)) if len(rr_ms) else (400, 1200)
+    )
+    axes = Axis("Time", clock=True, limits=limits_s), Axis("RR", "ms", limits=range_ms)
+    return Plot("Tachogram", *axes, tuple(layers))

@@ -1,0 +1,166 @@
+"""The whole recording: heart rate, marked spans, the cursor and the chosen range."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QComboBox, QDockWidget
+
+from hrvviewer.document.runner import Runner
+from hrvviewer.model.errors import SettingError
+from hrvviewer.model.plot import Axis, Plot
+from hrvviewer.model.scope import Period, Scope, describe_period
+from hrvviewer.model.spans import SPAN_TITLES
+from hrvviewer.ui.panels.base import Panel, make_dock
+from hrvviewer.ui.theme import colour
+from hrvviewer.ui.widgets.basics import STRETCH, button, column, label, show_message, tool_tip
+from hrvviewer.ui.widgets.plot_items import legend_entry
+from hrvviewer.ui.widgets.plot_view import PlotView
+
+_SHORTEST_RANGE_PX = 3
+_FULL_HEIGHT = 1e3
+
+
+class TimelinePanel(Panel):
+    """A click or drag moves the cursor; with Shift or Choose range, a drag sets the range."""
+
+    analysis_id = "overview"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.plot_view = PlotView(compact=True)
+        self.plot_view.canvas.viewport().installEventFilter(self)
+        self.plot_view.redrawn.connect(self._draw_marks)
+        self._range_from: tuple[float, float] | None = None
+        self._outline = pg.LinearRegionItem(movable=False)
+        self._legend = label(scale=0.92)
+        self._legend.setTextFormat(Qt.TextFormat.RichText)
+        self.choose_range = button(
+            "Choose range",
+            "Then drag on the timeline (or drag with Shift)",
+            self.setFocus,
+            flat=True,
+        )
+        self.choose_range.setCheckable(True)
+        self.whole = button(
+            "Whole recording", "Lift the restriction", lambda: self._restrict(Scope()), flat=True
+        )
+        self.period = QComboBox()
+        self.period.addItem("Day and night")
+        self.period.addItems([describe_period(p).capitalize() for p in list(Period)[1:]])
+        self.period.activated.connect(
+            lambda index: self._restrict(replace(self.document.scope, period=list(Period)[index]))
+        )
+        self.setLayout(column(self.plot_view))
+
+    def dock(self) -> QDockWidget:
+        controls = self._legend, STRETCH, self.choose_range, self.period, self.whole
+        return make_dock("timeline", "Timeline", self, *controls)
+
+    def bind(self, runner: Runner) -> None:
+        super().bind(runner)
+        runner.document.cursor_moved.subscribe(
+            lambda: self.plot_view.show_cursor(self.document.cursor_s)
+        )
+        runner.document.scope_changed.subscribe(self.redraw)
+
+    def refresh(self) -> None:
+        recording, scope = self.document.recording, self.document.scope
+        result = self.runner.state(self.analysis_id).result
+        trend = result.plots.get("trend") if result else None
+        whole = Axis(
+            recording.clock.axis_title, clock=True, limits=(0, max(recording.duration_s, 1))
+        )
+        layers = trend.layers if isinstance(trend, Plot) else ()
+        rate = Axis("bpm") if layers else Axis("", limits=(0.1, 0.9))
+        self.plot_view.show_plot(Plot("Timeline", whole, rate, layers), recording.clock)
+        self.plot_view.canvas.getAxis("left").setStyle(showValues=bool(layers))
+        self.plot_view.show_cursor(self.document.cursor_s)
+        self.period.setCurrentIndex(list(Period).index(scope.period))
+        self.period.setEnabled(recording.clock.known)
+        self.period.setToolTip(
+            tool_tip("" if recording.clock.known else "The file gives no start time.")
+        )
+        self.whole.setEnabled(scope.restricted)
+        kinds = {span.kind for span in recording.spans}
+        entries = [
+            legend_entry(
+                "primary",
+                "━",
+                "Heart rate" if recording.beats else "No heart rate: the file has no beat labels",
+            )
+        ]
+        entries += [legend_entry(f"span_{k}", "■", t) for k, t in SPAN_TITLES.items() if k in kinds]
+        entries.append(recording.clock.axis_title)
+        self._legend.setText("&nbsp;" + " &nbsp; ".join(entries))
+
+    def _draw_marks(self) -> None:
+        recording = self.document.recording
+        for kind in SPAN_TITLES:
+            stretches = [
+                (span.start_s, span.end_s) for span in recording.spans if span.kind is kind
+            ]
+            self._shade(stretches, f"span_{kind}", 0.3, z=-10)
+        edges_s = np.concatenate(
+            [[0], np.ravel(self.document.study.ranges_s), [recording.duration_s]]
+        )
+        left_out = [
+            (start_s, end_s) for start_s, end_s in edges_s.reshape(-1, 2) if start_s < end_s
+        ]
+        self._shade(left_out, "grid", 0.78, z=10)
+        self._outline.setBrush(colour("primary", 0.2))
+        self._outline.setVisible(self._range_from is not None)
+        self.plot_view.canvas.addItem(self._outline, ignoreBounds=True)
+
+    def _shade(
+        self, stretches_s: list[tuple[float, float]], name: str, alpha: float, z: int
+    ) -> None:
+        if stretches_s:
+            start_s, end_s = np.array(stretches_s).T
+            # The outline keeps a span of seconds visible on a timeline of days.
+            bars = pg.BarGraphItem(
+                x0=start_s,
+                x1=end_s,
+                y0=0,
+                y1=_FULL_HEIGHT,
+                brush=colour(name, alpha),
+                pen=colour(name, 0.7),
+            )
+            bars.setZValue(z)
+            self.plot_view.canvas.addItem(bars, ignoreBounds=True)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QMouseEvent):
+            return event.type() == QEvent.Type.Wheel
+        released = event.type() == QEvent.Type.MouseButtonRelease
+        if not (released or event.buttons() & Qt.MouseButton.LeftButton):
+            return True
+        time_s = self.plot_view.position_at(event.position()).x()
+        time_s = min(max(time_s, 0), self.document.recording.duration_s)
+        ranging = (
+            self.choose_range.isChecked() or event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        )
+        if event.type() == QEvent.Type.MouseButtonPress and ranging:
+            self._range_from = time_s, event.position().x()
+        if self._range_from is None:
+            self.move_cursor(time_s)
+            return True
+        from_s, from_px = self._range_from
+        range_s = min(from_s, time_s), max(from_s, time_s)
+        self._outline.setRegion(range_s)
+        self._outline.setVisible(not released)
+        if released:
+            self._range_from = None
+            self.choose_range.setChecked(False)
+            if abs(event.position().x() - from_px) >= _SHORTEST_RANGE_PX:
+                self._restrict(replace(self.document.scope, range_s=range_s))
+        return True
+
+    def _restrict(self, scope: Scope) -> None:
+        try:
+            self.document.set_scope(scope)
+        except SettingError as error:
+            show_message(self, "That part of the recording cannot be chosen", str(error))
+            self.redraw()
