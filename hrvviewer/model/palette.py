@@ -92,4 +92,4 @@ def heat_rgba(shade: Floats) -> NDArray[np.uint8]:
     """An image on the sequential scale, transparent where `shade` is NaN."""
     colours = np.zeros((256, 4), dtype=np.uint8)
     colours[1:, :3], colours[1:, 3] = scale_rgb("sequential", np.linspace(0, 1, 255)), 255
-    return colours[np.nan_to_num(1 + 254 * shade.clip(0, 1)).astype(np.uint8)]
+    return np.asarray(colours[np.nan_to_num(1 + 254 * shade.clip(0, 1)).astype(np.uint8)])

@@ -1,6 +1,7 @@
 """A report section for any analysis, from its declaration and its result."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from reportlab.lib.colors import HexColor
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
@@ -17,7 +18,7 @@ from hrvviewer.report.map_figure import MapFigure
 from hrvviewer.report.plot_figure import PlotFigure
 from hrvviewer.report.typography import BOLD, REGULAR, ink, text, text_width
 
-_ROW_STYLE = (
+_ROW_STYLE: tuple[Any, ...] = (
     ("FONTNAME", (0, 0), (-1, -1), REGULAR),
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
     ("TOPPADDING", (0, 0), (-1, -1), 1),
@@ -63,7 +64,8 @@ def fact_grid(facts: Sequence[tuple[str, str]], width: float) -> Flowable:
     cells = [[text(title, "cell_head"), text(value, "cell")] for title, value in facts]
     half = (len(cells) + 1) // 2
     rows = [
-        left + right for left, right in zip(cells[:half], [*cells[half:], ["", ""]], strict=False)
+        left + right
+        for left, right in zip(cells[:half], [*cells[half:], [text(""), text("")]], strict=False)
     ]
     title_width = min(max(text_width(title, 7, BOLD) for title, _ in facts) + 12, width / 4)
     style = [*_ROW_STYLE, ("LINEBELOW", (0, 0), (-1, -1), 0.3, ink("grid"))]

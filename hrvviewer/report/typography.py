@@ -1,6 +1,7 @@
 """Fonts and paragraph styles."""
 
 from functools import cache
+from typing import Any
 from xml.sax.saxutils import escape
 
 from reportlab.lib.colors import Color, HexColor
@@ -21,12 +22,21 @@ def ink(name: str) -> Color:
 
 
 @cache
+def _fonts() -> dict[str, Any]:
+    fonts = {
+        name: TTFont(name, str(resource_path("fonts", f"{name}.ttf"))) for name in (REGULAR, BOLD)
+    }
+    for font in fonts.values():
+        pdfmetrics.registerFont(font)
+    return fonts
+
+
+@cache
 def _styles() -> dict[str, ParagraphStyle]:
-    for font in (REGULAR, BOLD):
-        pdfmetrics.registerFont(TTFont(font, str(resource_path("fonts", f"{font}.ttf"))))
+    _fonts()
 
     def style(
-        size: float, font: str = REGULAR, colour: Color | None = None, **more: float
+        size: float, font: str = REGULAR, colour: Color | None = None, **more: Any
     ) -> ParagraphStyle:
         return ParagraphStyle(
             "",
@@ -57,12 +67,10 @@ def text(words: str, style: str = "body") -> Paragraph:
 
 
 def text_width(words: str, size: float, font: str = REGULAR) -> float:
-    _styles()
-    return float(pdfmetrics.stringWidth(words, font, size))
+    return float(_fonts()[font].stringWidth(words, size))
 
 
 def undrawable(words: str) -> bool:
     """Whether the embedded font lacks a sign that `words` needs."""
-    _styles()
-    known = pdfmetrics.getFont(REGULAR).face.charToGlyph
+    known = _fonts()[REGULAR].face.charToGlyph
     return any(ord(sign) not in known for sign in words if not sign.isspace())

@@ -23,7 +23,8 @@ class Activities(QWidget):
         self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
         self._tasks: dict[str, Task[Any]] = {}
         self.message = ElidedLabel(quiet=True)
-        self._bar = QProgressBar(textVisible=False, maximumWidth=160, maximumHeight=10)
+        self._bar = QProgressBar(textVisible=False)
+        self._bar.setMaximumSize(160, 10)
         self.cancel_button = button("Cancel", "Stop opening or exporting", self.cancel, flat=True)
         self.cancel_button.setFixedHeight(self.fontMetrics().height() + 2)
         self.setLayout(row(self.message, self._bar, self.cancel_button))

@@ -106,6 +106,9 @@ class Commands:
         self._runner.start(analysis_id)
         self._workspace.show_details(analysis_id)
 
+    def cancel_all(self) -> None:
+        self._runner.cancel_all()
+
     def run_surrogate_tests(self) -> None:
         key = "upo.surrogates"
         limits = self._document.analyses.parameter(key).limits or (0, 0)

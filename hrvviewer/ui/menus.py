@@ -137,7 +137,7 @@ class Menus:
         self._add(
             menu,
             "Cancel all computations",
-            lambda: window.runner and window.runner.cancel_all(),
+            lambda: window.commands.cancel_all(),
             "Ctrl+.",
         )
 

@@ -37,7 +37,8 @@ class Workspace(QMainWindow):
         for group, page in self.pages.items():
             self.tabs.addTab(page, group)
         self.setCentralWidget(self.tabs)
-        bar = QToolBar(objectName="header", movable=False)
+        bar = QToolBar(movable=False)
+        bar.setObjectName("header")
         bar.addWidget(self.header)
         self.addToolBar(bar)
         docks = [self.cones.dock(), self.timeline.dock(), self.strip.dock()]

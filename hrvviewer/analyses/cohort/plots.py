@@ -35,7 +35,7 @@ def _axis(figure: str) -> Axis:
 
 def _positions(records: Sequence[Figures]) -> Floats:
     values = [[record.get(figure, np.nan) for figure in SPACE] for record in records]
-    return np.maximum(np.array(values).reshape(-1, len(SPACE)).T, _LOG_FLOOR)
+    return np.asarray(np.array(values).reshape(-1, len(SPACE)).T.clip(_LOG_FLOOR))
 
 
 def space_plots(

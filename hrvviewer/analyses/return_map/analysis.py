@@ -112,7 +112,9 @@ class ReturnMapAnalysis(Analysis):
         }
         measures = measures_of(self, values)
         if phi:
-            measures["phi"] = Measure(phi.value, wording=f"{format_number(phi.value)} at N = {order}")
+            measures["phi"] = Measure(
+                phi.value, wording=f"{format_number(phi.value)} at N = {order}"
+            )
         for name in return_map.cones:
             measures.setdefault(name, Measure(return_map.presence_percent(name), "%"))
         for line in parse_own_lines(settings["lines"]):

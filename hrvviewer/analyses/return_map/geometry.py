@@ -95,7 +95,7 @@ def return_map_of(study: Study, settings: Settings, progress: Progress) -> Retur
         ),
     )
     chosen_rad = parse_tolerances(settings["tolerances"])
-    tolerance_rad = {name: chosen_rad.get(name, settings["tolerance"]) for name in cones}
+    tolerance_rad = {name: chosen_rad.get(name, float(settings["tolerance"])) for name in cones}
     return ReturnMap(windows, cones, tolerance_rad)
 
 

@@ -29,7 +29,7 @@ class MapLine:
 
     @cached_property
     def axis(self) -> Floats:
-        return np.array(self.direction) / math.hypot(*self.direction)
+        return np.asarray(np.array(self.direction) / math.hypot(*self.direction))
 
     @cached_property
     def direction_text(self) -> str:

@@ -55,7 +55,7 @@ def spans_in(annotations: Annotations, lead_names: Mapping[int, str], end_s: flo
 
     found = []
     changes = _is(annotations, "+")
-    rhythms = [annotations.texts.get(index, "").strip() for index in np.flatnonzero(changes)]
+    rhythms = [annotations.texts.get(int(index), "").strip() for index in np.flatnonzero(changes)]
     for kind, names in _RHYTHMS.items():
         found += spans(kind, changes, np.array([text in names for text in rhythms], dtype=bool))
     brackets = _is(annotations, "[]")

@@ -62,7 +62,8 @@ class ConeRow(QWidget):
         self.slider.valueChanged.connect(
             lambda steps: self.tolerance_changed.emit(round(steps * _SLIDER_STEP_RAD, 3))
         )
-        self.value = _SpinBox(decimals=3, singleStep=0.01, keyboardTracking=False)
+        self.value = _SpinBox(decimals=3, singleStep=0.01)
+        self.value.setKeyboardTracking(False)
         self.value.setRange(*TOLERANCE_LIMITS_RAD)
         self.value.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
         self.value.setFixedWidth(6 * digit_px + 6)
@@ -91,7 +92,8 @@ class ConesPanel(Panel):
         self.all_row.tolerance_changed.connect(
             lambda tolerance_rad: self._set({"tolerance": tolerance_rad, "tolerances": ""})
         )
-        self._list = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self._list = QScrollArea(widgetResizable=True)
+        self._list.setFrameShape(QFrame.Shape.NoFrame)
         self._list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._list.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         bar_px = self._list.verticalScrollBar().sizeHint().width()
@@ -119,9 +121,6 @@ class ConesPanel(Panel):
 
     def add_line(self) -> None:
         OwnLineDialog(self.window(), self.document).open()
-
-    def reset(self) -> None:
-        self.job.show_state(self.runner.state(self.analysis_id), at_once=True)
 
     def refresh(self) -> None:
         self.job.show_state(self.runner.state(self.analysis_id))

@@ -46,7 +46,8 @@ class MapPanel(Panel):
         self.point_size.valueChanged.connect(
             lambda size_px: self._change_view(point_size_px=size_px)
         )
-        views = QToolButton(text="View ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        views = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        views.setText("View ")
         self.view_menu = QMenu(views)
         views.setMenu(self.view_menu)
         notice = ElidedLabel(quiet=True)
@@ -72,7 +73,6 @@ class MapPanel(Panel):
         super().bind(runner)
         self.point_bar.bind(runner)
         runner.document.map_view_changed.subscribe(self.redraw)
-        runner.document.cursor_moved.subscribe(self._mark_cursor)
 
     def show_preset(self, name: str) -> None:
         self.scene.frame(1.0)
@@ -86,9 +86,6 @@ class MapPanel(Panel):
             self.scene.frame(self.cloud.reach / max(radius, self.cloud.reach / 100))
             self.scene.draw()
 
-    def reset(self) -> None:
-        self.job.show_state(self.runner.state(self.analysis_id), at_once=True)
-
     def refresh(self) -> None:
         view = self.document.map_view
         self.job.show_state(self.runner.state(self.analysis_id))
@@ -101,7 +98,7 @@ class MapPanel(Panel):
         cloud = self._cloud_for(return_map)
         self.scene.show_cones(cloud, cone_shapes(return_map, view, cloud.reach), view.point_size_px)
         self.scene.turn_to(view.turn_deg)
-        self._mark_cursor()
+        self.show_cursor()
         self.scene.draw(moving=cloud is previous)
 
     def _cloud_for(self, return_map: ReturnMap) -> Cloud:
@@ -114,7 +111,7 @@ class MapPanel(Panel):
             self.scene.overlay.caption = describe_axes(windows, view)
         return self.cloud
 
-    def _mark_cursor(self) -> None:
+    def show_cursor(self) -> None:
         return_map = self.return_map()
         drawn = return_map and self.cloud and self._cloud_key[0] is return_map.windows
         window = return_map.windows.at(self.document.cursor_s) if return_map and drawn else None

@@ -33,8 +33,10 @@ class PointBar(Panel):
 
     def bind(self, runner: Runner) -> None:
         super().bind(runner)
-        runner.document.cursor_moved.subscribe(self.redraw)
         runner.document.map_view_changed.subscribe(self.redraw)
+
+    def show_cursor(self) -> None:
+        self.redraw()
 
     def go_to_window(self, window: int) -> None:
         """A picked member makes its cone the one to step through."""

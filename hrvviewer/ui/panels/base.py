@@ -32,15 +32,21 @@ class Panel(Themed):
     def bind(self, runner: Runner) -> None:
         """Show another document. Subclasses add their own subscriptions."""
         self._runner = runner
-        runner.state_changed.subscribe(lambda name: self.watches(name) and self.redraw())
-        self.reset()
+        runner.state_changed.subscribe(self._state_changed)
+        runner.document.cursor_moved.subscribe(self.show_cursor)
+        self.drop_outdated()
         self.redraw()
 
     def watches(self, analysis_id: str) -> bool:
         return analysis_id == self.analysis_id
 
-    def reset(self) -> None:
-        """Drop whatever is shown of the previous document, at once."""
+    def show_cursor(self) -> None:
+        """Follow the cursor, if the panel shows it."""
+
+    def drop_outdated(self) -> None:
+        """Hide, without the usual grace, whatever is not the present result."""
+        for view in self.findChildren(JobView):
+            view.show_state(self.runner.state(self.analysis_id), at_once=True)
 
     def refresh(self) -> None:
         """Show the document as it now is."""
@@ -52,7 +58,7 @@ class Panel(Themed):
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._runner and not event.spontaneous():
-            self.reset()
+            self.drop_outdated()
         self.redraw()
 
     def return_map(self) -> ReturnMap | None:
@@ -74,10 +80,15 @@ class Panel(Themed):
     def open_help(self) -> None:
         show_help(self.window(), self.document.analyses[self.analysis_id])
 
+    def _state_changed(self, analysis_id: str) -> None:
+        if self.watches(analysis_id):
+            self.redraw()
+
 
 def make_dock(name: str, title: str, panel: Panel, *controls: QWidget | None) -> QDockWidget:
     """A dock whose title bar carries the panel's controls, which saves a row on a small screen."""
-    dock = QDockWidget(title, objectName=name)
+    dock = QDockWidget(title)
+    dock.setObjectName(name)
     dock.setWidget(panel)
     close = button("×", f"Hide {title}", dock.close, flat=True)
     bar = QWidget()

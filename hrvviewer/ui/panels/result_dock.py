@@ -6,7 +6,7 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDockWidget, QStackedWidget, QWidget
 
 from hrvviewer.analyses.protocol import RESEARCH_NOTICE, Analysis
-from hrvviewer.document.runner import Runner, Status
+from hrvviewer.document.runner import Status
 from hrvviewer.ui.panels.base import Panel, make_dock
 from hrvviewer.ui.widgets.basics import STRETCH, ElidedLabel, button, column, label, tool_tip
 from hrvviewer.ui.widgets.plot_view import PlotView
@@ -34,7 +34,7 @@ class ResultPanel(Panel):
         self.job = self.job_view(content)
         self.setLayout(column(self.job))
 
-    def dock(self, open_details: Callable[[str], None]) -> QDockWidget:
+    def dock(self, open_details: Callable[[str], object]) -> QDockWidget:
         analysis = self._analysis
         tag = label("research" if analysis.research else "", quiet=True, scale=0.85)
         tag.setToolTip(tool_tip(RESEARCH_NOTICE))
@@ -48,14 +48,8 @@ class ResultPanel(Panel):
             button("?", "What this shows, and its limits", self.open_help, flat=True),
         )
 
-    def bind(self, runner: Runner) -> None:
-        super().bind(runner)
-        runner.document.cursor_moved.subscribe(
-            lambda: self.plot_view.show_cursor(self.document.cursor_s)
-        )
-
-    def reset(self) -> None:
-        self.job.show_state(self.runner.state(self.analysis_id), at_once=True)
+    def show_cursor(self) -> None:
+        self.plot_view.show_cursor(self.document.cursor_s)
 
     def refresh(self) -> None:
         state = self.runner.state(self.analysis_id)
@@ -68,7 +62,7 @@ class ResultPanel(Panel):
         self.headline.setText("  ·  ".join([*stopped, *parts, *result.notes]))
         clock = self.document.recording.clock
         self.plot_view.show_plot(next(iter(result.plots.values()), None), clock)
-        self.plot_view.show_cursor(self.document.cursor_s)
+        self.show_cursor()
         if not result.plots and result.tables:
             self._table_view.show_table(next(iter(result.tables.values())), clock)
         self._views.setCurrentIndex(int(not result.plots and bool(result.tables)))

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget, QTreeWidget, QTreeWidgetItem, QWidget
 
 from hrvviewer.analyses.protocol import RESEARCH_NOTICE, Analysis, titled_measures
-from hrvviewer.document.runner import Runner, Status
+from hrvviewer.document.runner import Status
 from hrvviewer.model.plot import Plot, Points, SpacePlot
 from hrvviewer.model.result import Column, Result, Table
 from hrvviewer.ui.panels.base import Panel
@@ -37,13 +37,21 @@ def _hints(view: View) -> list[str]:
     return [view.caption, "Click to see the ECG." if dots or view.x.clock else ""]
 
 
+def _children(item: QTreeWidgetItem) -> list[QTreeWidgetItem]:
+    return [child for index in range(item.childCount()) if (child := item.child(index))]
+
+
 class ResultPage(Panel):
     def __init__(self, analyses: Sequence[Analysis]) -> None:
         super().__init__()
         self.analysis_id = analyses[0].id
         self._view_key = ""
         self._analyses = {analysis.id: analysis for analysis in analyses}
-        self.contents = QTreeWidget(headerHidden=True, indentation=10, rootIsDecorated=False)
+        self.contents = QTreeWidget()
+        self.contents.setHeaderHidden(True)
+        self.contents.setIndentation(10)
+        self.contents.setRootIsDecorated(False)
+        self.contents.setItemsExpandable(False)
         self.contents.setFixedWidth(14 * self.fontMetrics().height())
         self._headings = {a.id: QTreeWidgetItem(self.contents, [a.title]) for a in analyses}
         for analysis_id, heading in self._headings.items():
@@ -71,11 +79,8 @@ class ResultPage(Panel):
         right.setStretch(1, 1)
         self.setLayout(row(self.contents, right, margin=4))
 
-    def bind(self, runner: Runner) -> None:
-        super().bind(runner)
-        runner.document.cursor_moved.subscribe(
-            lambda: self.plot_view.show_cursor(self.document.cursor_s)
-        )
+    def show_cursor(self) -> None:
+        self.plot_view.show_cursor(self.document.cursor_s)
 
     def watches(self, analysis_id: str) -> bool:
         return analysis_id in self._analyses
@@ -83,11 +88,8 @@ class ResultPage(Panel):
     def show_view(self, analysis_id: str, view_key: str = "") -> None:
         """`view_key` is "plot NAME", "table NAME" or "measures"; by default the first view."""
         self.analysis_id, self._view_key = analysis_id, view_key
-        self.reset()
+        self.drop_outdated()
         self.redraw()
-
-    def reset(self) -> None:
-        self.job.show_state(self.runner.state(self.analysis_id), at_once=True)
 
     def refresh(self) -> None:
         analysis, state = self._analyses[self.analysis_id], self.runner.state(self.analysis_id)
@@ -108,7 +110,7 @@ class ResultPage(Panel):
             self.table_view.show_table(view, clock)
         else:
             self.plot_view.show_plot(view, clock)
-            self.plot_view.show_cursor(self.document.cursor_s)
+            self.show_cursor()
         self._views.setCurrentIndex(int(isinstance(view, Table)))
         stopped = ["Cancelled: this is incomplete."] if incomplete else []
         self.notes.setText(" ".join(filter(None, [*stopped, *state.result.notes, *_hints(view)])))
@@ -123,7 +125,7 @@ class ResultPage(Panel):
                 views = _views_of(self._analyses[analysis_id], state.result)
                 self._list_views(heading, {f"{analysis_id}/{k}": v.title for k, v in views.items()})
             heading.setExpanded(True)
-            for child in map(heading.child, range(heading.childCount())):
+            for child in _children(heading):
                 current = child if child.data(0, _KEY) == current_key else current
         if current is not self.contents.currentItem():
             self.contents.setCurrentItem(current)
@@ -131,7 +133,7 @@ class ResultPage(Panel):
 
     @staticmethod
     def _list_views(heading: QTreeWidgetItem, titles: dict[str, str]) -> None:
-        if [heading.child(i).data(0, _KEY) for i in range(heading.childCount())] == list(titles):
+        if [child.data(0, _KEY) for child in _children(heading)] == list(titles):
             return
         heading.takeChildren()
         for key, title in titles.items():

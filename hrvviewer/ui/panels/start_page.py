@@ -20,12 +20,16 @@ class StartPage(QWidget):
         super().__init__()
         icon = QLabel()
         icon.setPixmap(QIcon(str(resource_path("icons", "hrvviewer.svg"))).pixmap(64, 64))
-        self.open_button = QPushButton("Open a recording…", minimumHeight=38)
+        self.open_button = QPushButton("Open a recording…")
         self.open_button.clicked.connect(self.open_requested)
-        self.demo_button = QPushButton("Try the synthetic demo", minimumHeight=38)
+        self.demo_button = QPushButton("Try the synthetic demo")
         self.demo_button.clicked.connect(self.demo_requested)
         self._recent_title = label("Recent recordings", bold=True)
-        self.recent = QListWidget(maximumHeight=220, textElideMode=Qt.TextElideMode.ElideMiddle)
+        for entry in (self.open_button, self.demo_button):
+            entry.setMinimumHeight(38)
+        self.recent = QListWidget()
+        self.recent.setMaximumHeight(220)
+        self.recent.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for signal in (self.recent.itemClicked, self.recent.itemActivated):
             signal.connect(

@@ -5,7 +5,6 @@ import pyqtgraph as pg
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QDockWidget, QStackedWidget
 
-from hrvviewer.document.runner import Runner
 from hrvviewer.model.beats import CLASS_TITLES, BeatClass
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, Intervals
 from hrvviewer.model.plot import Axis, Layer, Line, Plot, Points
@@ -38,9 +37,8 @@ class StripPanel(Panel):
         later = button("▶", "Later (Page Down)", lambda: self.turn_page(1), flat=True)
         return make_dock("strip", "Strip", self, self.time, self.scale, earlier, later)
 
-    def bind(self, runner: Runner) -> None:
-        super().bind(runner)
-        runner.document.cursor_moved.subscribe(self.redraw)
+    def show_cursor(self) -> None:
+        self.redraw()
 
     def turn_page(self, direction: int) -> None:
         start_s, end_s = (

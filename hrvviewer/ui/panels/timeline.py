@@ -59,11 +59,11 @@ class TimelinePanel(Panel):
         controls = self._legend, STRETCH, self.choose_range, self.period, self.whole
         return make_dock("timeline", "Timeline", self, *controls)
 
+    def show_cursor(self) -> None:
+        self.plot_view.show_cursor(self.document.cursor_s)
+
     def bind(self, runner: Runner) -> None:
         super().bind(runner)
-        runner.document.cursor_moved.subscribe(
-            lambda: self.plot_view.show_cursor(self.document.cursor_s)
-        )
         runner.document.scope_changed.subscribe(self.redraw)
 
     def refresh(self) -> None:
@@ -77,7 +77,7 @@ class TimelinePanel(Panel):
         rate = Axis("bpm") if layers else Axis("", limits=(0.1, 0.9))
         self.plot_view.show_plot(Plot("Timeline", whole, rate, layers), recording.clock)
         self.plot_view.canvas.getAxis("left").setStyle(showValues=bool(layers))
-        self.plot_view.show_cursor(self.document.cursor_s)
+        self.show_cursor()
         self.period.setCurrentIndex(list(Period).index(scope.period))
         self.period.setEnabled(recording.clock.known)
         self.period.setToolTip(

@@ -30,7 +30,8 @@ class JobView(QWidget):
         start_row = row(STRETCH, self.start_button, STRETCH)
         self._cover.setLayout(column(STRETCH, self.message, start_row, STRETCH, margin=10))
 
-        self._bar = QProgressBar(textVisible=False, maximumHeight=10)
+        self._bar = QProgressBar(textVisible=False)
+        self._bar.setMaximumHeight(10)
         self.cancel_button = button("Cancel", "Stop this computation", self.cancel_requested.emit)
         self._progress = QWidget(self, autoFillBackground=True)
         self._progress.setLayout(row(self._bar, self.cancel_button, margin=3))

@@ -9,7 +9,7 @@ from hrvviewer.ui.widgets.basics import tool_tip
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
-_WIDEST_COLUMN_PX = 420
+_COLUMN_LIMITS_PX = (46, 300)
 
 
 class _Model(QAbstractTableModel):
@@ -49,7 +49,9 @@ class TableView(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.horizontalHeader().setResizeContentsPrecision(40)
-        self.horizontalHeader().setMaximumSectionSize(_WIDEST_COLUMN_PX)
+        self.horizontalHeader().setMinimumSectionSize(_COLUMN_LIMITS_PX[0])
+        self.horizontalHeader().setMaximumSectionSize(_COLUMN_LIMITS_PX[1])
+        self.setStyleSheet("QTableView::item { padding: 0 4px; }")
         self.clicked.connect(self._follow)
 
     @property
