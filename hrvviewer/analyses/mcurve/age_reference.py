@@ -66,8 +66,8 @@ class AgeReference(Analysis):
         "HRV(80) falls with age. Two references are shown: the healthy volunteers in the M-curve "
         "paper's Table I, and healthy day-long PhysioNet recordings (nsrdb and nsr2db) computed "
         "by this program with the labels filter.\n\n"
-        "Limits. Neither is a normal range. They disagree: the PhysioNet adults lie about 6 to "
-        "50 % above the paper's, and were recorded at 128 Hz, which adds timing noise. Several "
+        "Limits. Neither is a normal range. They disagree: over 30, the PhysioNet groups lie 20 to "
+        "40 % above the paper's, and were recorded at 128 Hz, which adds timing noise. Several "
         "groups are small. Both describe whole days, so a short recording or a chosen range is "
         "not comparable with them."
     )

@@ -37,7 +37,7 @@ class MCurve:
         """A column's value at 80 bpm, or why there is none."""
         if len(found := column[self.rate_bpm == REFERENCE_RATE_BPM]):
             return float(found[0])
-        return f"{int(self.pairs_at_80)} of the {FEWEST_PAIRS} pairs needed at 80 bpm"
+        return f"{int(self.pairs_at_80 + 1e-6)} of the {FEWEST_PAIRS} pairs needed at 80 bpm"
 
     @property
     def hrv80_ms(self) -> float | str:

@@ -1,4 +1,6 @@
-"""The two compiled loops of the recurrence search. Importing this loads numba.
+"""The compiled loops of the orbit search. Importing this loads numba.
+
+SciPy's filters do the same as the two here, but took most of a whole-day scan's time.
 
 `offsets` is a tuple, so each embedding dimension gets its own unrolled, vectorised code.
 """
@@ -11,7 +13,8 @@ import numpy as np
 
 from hrvviewer.model.arrays import Floats, Ints
 
-_BLOCK = 64
+_LONG_BLOCK = 160
+_SHORT_BLOCK = 32
 
 
 def _compiled(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -23,6 +26,47 @@ def _compiled(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., An
         return compiled
 
     return compile_
+
+
+@_compiled(fastmath={"contract"})
+def filter_both_ways(values: Floats, sections: Floats, steady_state: Floats) -> Floats:
+    """Two second-order sections, forwards and then backwards, each from its steady state."""
+    b0, b1, b2, _, a1, a2 = sections[0]
+    d0, d1, d2, _, c1, c2 = sections[1]
+    for _ in range(2):
+        z0, z1 = steady_state[0, 0] * values[0], steady_state[0, 1] * values[0]
+        z2, z3 = steady_state[1, 0] * values[0], steady_state[1, 1] * values[0]
+        reversed_output = np.empty(len(values))
+        for index, sample in enumerate(values):
+            middle = b0 * sample + z0
+            z0, z1 = b1 * sample + z1 - a1 * middle, b2 * sample - a2 * middle
+            output = d0 * middle + z2
+            z2, z3 = d1 * middle + z3 - c1 * output, d2 * middle - c2 * output
+            reversed_output[len(values) - 1 - index] = output
+        values = reversed_output
+    return values
+
+
+@_compiled(fastmath=True)
+def resample(values: Floats, up: int, down: int, taps: Floats) -> Floats:
+    """Polyphase resampling by `up` / `down`, with a symmetric low-pass filter of odd length."""
+    reach = len(taps) // 2
+    phases = np.zeros((up, len(taps) // up + 1))
+    for tap in range(len(taps)):
+        phases[tap % up, tap // up] = up * taps[tap]
+    margin = phases.shape[1]
+    padded = np.zeros(len(values) + 2 * margin)
+    for index, sample in enumerate(values):  # A slice assignment takes seconds to compile.
+        padded[margin + index] = sample
+    output = np.empty(-(-len(values) * up // down))
+    for index in range(len(output)):
+        first = -((reach - index * down) // up)
+        weights, inputs = phases[first * up + reach - index * down], padded[first + margin :]
+        total = 0.0
+        for tap in range(margin):
+            total += weights[tap] * inputs[tap]
+        output[index] = total
+    return output
 
 
 @_compiled(fastmath=True)
@@ -45,14 +89,27 @@ def _least_square_distance(
 
 
 @_compiled()
-def nearest_returns(series: Floats, offsets: tuple[int, ...], longest: int) -> Floats:
-    """For each point but the last, the least squared distance to one of the next `longest`."""
+def nearest_returns(
+    series: Floats, offsets: tuple[int, ...], longest: int, stride: int, enough: float
+) -> Floats:
+    """For every `stride`-th point, the least squared distance to one of the next `longest`.
+
+    The search for a point ends early once it has found `enough` or less.
+    """
     points = len(series) - offsets[-1]
     coarse = series.astype(np.float32)
-    bits = np.empty(points - 1, dtype=np.int32)
-    for point in range(points - 1):
-        stop = min(point + longest + 1, points)
-        bits[point] = _least_square_distance(coarse, offsets, point, point + 1, stop)
+    enough_bits = np.float32(enough).view(np.int32)
+    bits = np.empty((points + stride - 2) // stride, dtype=np.int32)
+    for index in range(len(bits)):
+        point = index * stride
+        end = min(point + longest + 1, points)
+        least = _least_square_distance(coarse, offsets, point, point + 1, point + 2)
+        first = point + 1
+        while first < end and least > enough_bits:
+            stop = min(first + _LONG_BLOCK, end)
+            least = min(least, _least_square_distance(coarse, offsets, point, first, stop))
+            first = stop
+        bits[index] = least
     return bits.view(np.float32)
 
 
@@ -68,17 +125,23 @@ def first_returns(series: Floats, offsets: tuple[int, ...], epsilon: float, long
     returns = np.zeros(points, dtype=np.int64)
     for point in range(points):
         end = min(point + longest + 1, points)
-        first = point + 1
+        # Most points of an ECG return at once, so the very next one is tried alone. A block
+        # that may hold a return is searched again in shorter ones.
+        first, size = point + 1, 1
         while first < end and not returns[point]:
-            # Most points of an ECG return at once, so the very next one is tried alone.
-            stop = first + 1 if first == point + 1 else min(first + _BLOCK, end)
-            if _least_square_distance(coarse, offsets, point, first, stop) <= screen:
-                for other in range(first, stop):
+            stop = min(first + size, end)
+            if _least_square_distance(coarse, offsets, point, first, stop) > screen:
+                first, size = stop, _LONG_BLOCK if size == 1 else size
+            elif size == _LONG_BLOCK:
+                size = _SHORT_BLOCK
+            else:
+                for other in range(np.uint64(first), np.uint64(stop)):
                     total = 0.0
                     for offset in offsets:
-                        total += (series[other + offset] - series[point + offset]) ** 2
+                        step = series[other + np.uint64(offset)] - series[np.uint64(point + offset)]
+                        total += step * step
                     if total < epsilon * epsilon:
-                        returns[point] = other - point
+                        returns[point] = int(other) - point
                         break
-            first = stop
+                first, size = stop, _LONG_BLOCK
     return returns

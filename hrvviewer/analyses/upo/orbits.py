@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -34,15 +35,26 @@ class Peak:
 
 @dataclass(frozen=True, eq=False)
 class Recurrences:
-    """`smoothed` is NaN over the peak at the origin, which is not an orbit."""
+    """When each point of an embedded series first returns, and the peaks that this gives."""
 
     series: Floats
     embedding: Embedding
     epsilon: float
     times: Ints
     counts: Ints
-    smoothed: Floats
-    peaks: tuple[Peak, ...]
+
+    @cached_property
+    def _shape(self) -> tuple[Floats, tuple[Peak, ...]]:
+        return find_peaks(self.counts)
+
+    @property
+    def smoothed(self) -> Floats:
+        """NaN over the peak at the origin, which is not an orbit."""
+        return self._shape[0]
+
+    @property
+    def peaks(self) -> tuple[Peak, ...]:
+        return self._shape[1]
 
     @property
     def strongest(self) -> Peak | None:
@@ -55,8 +67,7 @@ class Recurrences:
 def find_recurrences(series: Floats, embedding: Embedding, epsilon: float | None) -> Recurrences:
     epsilon = epsilon or automatic_epsilon(series, embedding)
     times = recurrence_times(series, embedding, epsilon)
-    counts = recurrence_histogram(times)
-    return Recurrences(series, embedding, epsilon, times, counts, *find_peaks(counts))
+    return Recurrences(series, embedding, epsilon, times, recurrence_histogram(times))
 
 
 def find_peaks(counts: Ints) -> tuple[Floats, tuple[Peak, ...]]:
@@ -66,24 +77,24 @@ def find_peaks(counts: Ints) -> tuple[Floats, tuple[Peak, ...]]:
     not_falling = np.append(np.flatnonzero(slope >= 0), len(smoothed))
     not_rising = np.append(-1, np.flatnonzero(slope <= 0))
 
-    def next_valley(top: int) -> int:
-        return int(not_falling[np.searchsorted(not_falling, top)])
-
-    first = max(next_valley(int(np.argmax(smoothed[:_SHORTEST_PERIOD]))), _SHORTEST_PERIOD)
+    origin = np.argmax(smoothed[:_SHORTEST_PERIOD])
+    first = max(int(not_falling[not_falling.searchsorted(origin)]), _SHORTEST_PERIOD)
     smoothed[:first] = 0
     tops, shape = signal.find_peaks(smoothed, prominence=0, plateau_size=1)
-    found = []
-    for index, top in enumerate(tops.tolist()):
-        if top <= first or shape["prominences"][index] < _LEAST_PROMINENCE * smoothed[top]:
-            continue
-        valley = int(not_rising[np.searchsorted(not_rising, shape["left_edges"][index]) - 1]) + 1
-        extent = slice(max(valley, first), next_valley(shape["right_edges"][index]))
-        area = float(smoothed[extent].sum())
-        if area >= _LEAST_AREA * smoothed.sum() and counts[extent].any():
-            found.append((top, extent.start, extent.stop, area))
-    total = sum(area for *_, area in found)
+    starts = (not_rising[not_rising.searchsorted(shape["left_edges"]) - 1] + 1).clip(first)
+    stops = not_falling[not_falling.searchsorted(shape["right_edges"])]
+    area_before, count_before = (np.append(0, column.cumsum()) for column in (smoothed, counts))
+    areas = area_before[stops] - area_before[starts]
+    kept = (
+        (tops > first)
+        & (shape["prominences"] >= _LEAST_PROMINENCE * smoothed[tops])
+        & (areas >= _LEAST_AREA * area_before[-1])
+        & (count_before[stops] > count_before[starts])
+    )
+    weights = 100 * areas[kept] / (areas[kept].sum() or 1)
+    columns = (column.tolist() for column in (tops[kept], starts[kept], stops[kept], weights))
     smoothed[:first] = np.nan
-    return smoothed, tuple(Peak(m, a, b, 100 * area / total) for m, a, b, area in found)
+    return smoothed, tuple(Peak(*fields) for fields in zip(*columns, strict=True))
 
 
 def eigenvalues(recurrences: Recurrences, ball_radius: float | None = None) -> list[float | None]:

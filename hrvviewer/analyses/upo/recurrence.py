@@ -11,6 +11,7 @@ from hrvviewer.model.errors import NotComputableError
 
 LONGEST_RETURN = 800
 _RECURRING_SHARE = 0.8
+_SAMPLE_STRIDE = 29
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,18 @@ class Embedding:
 def automatic_epsilon(series: Floats, embedding: Embedding) -> float:
     """The radius within which 80 % of the points recur, to four significant digits.
 
-    A bisection would converge on this quantile of the nearest returns; one pass finds it.
+    A bisection would converge on this quantile of the nearest returns; this finds it directly.
     """
-    squares = kernels.nearest_returns(series, embedding.offsets, LONGEST_RETURN)
-    rank = int(_RECURRING_SHARE * len(squares))
-    epsilon = math.sqrt(np.partition(squares, rank)[rank])
+
+    def quantile(share: float, stride: int, enough: float) -> float:
+        squares = kernels.nearest_returns(series, embedding.offsets, LONGEST_RETURN, stride, enough)
+        rank = int(share * len(squares))
+        return float(np.partition(squares, rank)[rank])
+
+    # Distances below the quantile need not be exact, so a sample suggests where to stop early.
+    enough = quantile(_RECURRING_SHARE - 0.1, _SAMPLE_STRIDE, 0.0)
+    square = quantile(_RECURRING_SHARE, 1, enough)
+    epsilon = math.sqrt(square if square > enough else quantile(_RECURRING_SHARE, 1, 0.0))
     if epsilon < 1e-6:
         raise NotComputableError("the signal repeats exactly, which no recorded ECG does")
     return float(f"{epsilon:.4g}")

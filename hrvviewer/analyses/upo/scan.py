@@ -43,23 +43,32 @@ class Stretch:
 def scan_stretches(study: Study, settings: Settings, progress: Progress) -> Iterator[Stretch]:
     """Every whole stretch within the scope, in order of time."""
     recording, points, embedding = study.recording, settings["points"], embedding_of(settings)
-    lead = choose_lead(recording, settings["lead"])
+    lead, epsilon = choose_lead(recording, settings["lead"]), settings["epsilon"]
     length_s = points / RATE_HZ
     start_s = length_s * np.arange(int(lead.duration_s / length_s), dtype=float)
     indices = np.flatnonzero(within_ranges(start_s, start_s + length_s, study.ranges_s)).tolist()
     if not indices:
         raise NotComputableError(f"there is no whole stretch of {length_s:.0f} s of ECG to scan")
 
-    def examine(index: int) -> Stretch:
-        found: Recurrences | str
+    def prepare(index: int) -> Floats | str:
         try:
             segment = read_segment(recording, lead, start_s[index], points)
-            found = segment.flaw or find_recurrences(segment.series, embedding, settings["epsilon"])
         except NotComputableError as error:
-            found = str(error)
-        return Stretch(index, float(start_s[index]), found)
+            return str(error)
+        return segment.flaw or segment.series
 
-    return map_on_all_cores(examine, indices, progress)
+    def search(series: Floats | str) -> Recurrences | str:
+        try:
+            return (
+                series if isinstance(series, str) else find_recurrences(series, embedding, epsilon)
+            )
+        except NotComputableError as error:
+            return str(error)
+
+    # Reading keeps taking the GIL, so threads would only slow it; the search runs without.
+    outcomes = map_on_all_cores(search, map(prepare, indices), len(indices), progress)
+    for index, found in zip(indices, outcomes, strict=True):
+        yield Stretch(index, float(start_s[index]), found)
 
 
 class UpoScan(Analysis):

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from hrvviewer.analyses.deferred import signal
+from hrvviewer.analyses.deferred import kernels, signal
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.recording import Lead, Recording
@@ -72,7 +72,7 @@ def read_segment(recording: Recording, lead: Lead, start_s: float, points: int) 
     if (missing := np.isnan(values_mv)).any():
         present = np.flatnonzero(~missing)
         values_mv[missing] = np.interp(np.flatnonzero(missing), present, values_mv[present])
-    series = _condition(values_mv, lead.fs_hz, kept)[:points]
+    series = _conditioner(lead.fs_hz).apply(values_mv, kept)[:points]
     return Segment(lead, start_s, scale_to_unit(series), flaw)
 
 
@@ -105,17 +105,20 @@ def _marked_flaw(recording: Recording, lead: Lead, start_s: float, end_s: float)
     return f"{math.ceil(noisy_s)} s of it are marked as noisy" if noisy_s else None
 
 
-@cache
-def _filters(rate_hz: float) -> tuple[Floats, Fraction, Floats]:
-    band_pass = signal.butter(2, _BAND_HZ, "bandpass", fs=rate_hz, output="sos")
-    ratio = Fraction(RATE_HZ / rate_hz).limit_denominator(2000)
-    taps = signal.firwin(20 * ratio.denominator + 1, 1 / ratio.denominator, window=("kaiser", 5.0))
-    return band_pass, ratio, taps
+class _Conditioner:
+    """The zero-phase band-pass and the resampling for one rate, designed once."""
+
+    def __init__(self, rate_hz: float) -> None:
+        self._sections = signal.butter(2, _BAND_HZ, "bandpass", fs=rate_hz, output="sos")
+        self._steady_state = signal.sosfilt_zi(self._sections)
+        self._up, self._down = (
+            Fraction(RATE_HZ / rate_hz).limit_denominator(2000).as_integer_ratio()
+        )
+        self._taps = signal.firwin(20 * self._down + 1, 1 / self._down, window=("kaiser", 5.0))
+
+    def apply(self, values_mv: Floats, kept: slice) -> Floats:
+        filtered = kernels.filter_both_ways(values_mv, self._sections, self._steady_state)
+        return np.asarray(kernels.resample(filtered[kept], self._up, self._down, self._taps))
 
 
-def _condition(values_mv: Floats, rate_hz: float, kept: slice) -> Floats:
-    band_pass, ratio, taps = _filters(rate_hz)
-    filtered = signal.sosfiltfilt(band_pass, values_mv)[kept]
-    return np.asarray(
-        signal.resample_poly(filtered, ratio.numerator, ratio.denominator, window=taps)
-    )
+_conditioner = cache(_Conditioner)

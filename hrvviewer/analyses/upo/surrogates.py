@@ -40,7 +40,9 @@ class Surrogates:
     ) -> dict[str, list[_Value]]:
         """A statistic of `count` surrogates of each kind."""
         tasks = [(kind, index) for kind in KINDS for index in range(count)]
-        values = list(map_on_all_cores(lambda task: statistic(self.make(*task)), tasks, progress))
+        values = list(
+            map_on_all_cores(lambda task: statistic(self.make(*task)), tasks, len(tasks), progress)
+        )
         return {kind: values[k * count : (k + 1) * count] for k, kind in enumerate(KINDS)}
 
 
