@@ -37,7 +37,9 @@ def test_bundled_cohorts_hold_what_the_records_give(data, convention):
 def test_hrv80_is_within_five_percent_of_the_reference(data):
     figures = references.mcurve_figures()
     assert len(figures) == 72
-    assert [f["hrv80"] for f in figures] == pytest.approx([f["reference"] for f in figures], rel=0.05)
+    assert [f["hrv80"] for f in figures] == pytest.approx(
+        [f["reference"] for f in figures], rel=0.05
+    )
 
 
 def test_most_healthy_curves_have_the_regular_shape(data):
@@ -47,7 +49,8 @@ def test_most_healthy_curves_have_the_regular_shape(data):
 @pytest.mark.parametrize(("alpha", "beta"), [(0.054, 0.021), (0.02, 0.04), (0.035, 0.01)])
 def test_fit_recovers_the_parameters_of_simulated_firing(alpha, beta):
     found = values(analyse(references.firing_model_recording(alpha, beta), "mcurve"))
-    assert (found["alpha"], found["beta"]) == pytest.approx((alpha, beta), rel=0.1)
+    # The fitted equation 6 only approximates the simulated equation 5, by up to d/I.
+    assert (found["alpha"], found["beta"]) == pytest.approx((alpha, beta), rel=0.15)
 
 
 @pytest.mark.parametrize("segment", SEGMENTS)

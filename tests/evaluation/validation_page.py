@@ -97,7 +97,13 @@ def mcurve_sections():
     for group in PAPER_AGE_GROUPS:
         peers = [record["hrv80"] for record in figures if group.holds(record["age"])]
         if len(peers) >= 3:
-            rows.append([group.label, f"{group.size} / {len(peers)}", beside(group.hrv80_ms, np.mean(peers))])
+            rows.append(
+                [
+                    group.label,
+                    f"{group.size} / {len(peers)}",
+                    beside(group.hrv80_ms, np.mean(peers)),
+                ]
+            )
     yield table(["Age (years)", "People, paper / product", "Mean HRV(80) in ms"], rows)
     outlier = open_recording(DATA / "nsr2db" / "nsr024.ecg")
     filtered = [values(analyse(outlier, "mcurve", filter=f))["hrv80"] for f in ("dbscan", "labels")]
@@ -105,8 +111,14 @@ def mcurve_sections():
     yield table(
         ["Claim of the paper", "Product"],
         [
-            ["Over 95 % of healthy curves have the regular shape", marked(f"{regular:.0%}", regular > 0.95)],
-            ["Two exponentials describe them", marked(f"better than one in {double:.0%}", double > 0.85)],
+            [
+                "Over 95 % of healthy curves have the regular shape",
+                marked(f"{regular:.0%}", regular > 0.95),
+            ],
+            [
+                "Two exponentials describe them",
+                marked(f"better than one in {double:.0%}", double > 0.85),
+            ],
             [
                 "The break lies at 110 to 130 bpm",
                 marked(
@@ -122,7 +134,9 @@ def mcurve_sections():
             ["β falls with age", f"Spearman's ρ {spearmanr(of('age'), of('beta')).statistic:.2f}"],
             [
                 "DBSCAN removes the outliers",
-                "not in nsr024: HRV(80) **{:.0f} ms** against {:.0f} ms by labels".format(*filtered),
+                "not in nsr024: HRV(80) **{:.0f} ms** against {:.0f} ms by labels".format(
+                    *filtered
+                ),
             ],
         ],
     )
@@ -160,7 +174,9 @@ def orbit_sections():
             for name, a in agreements.items()
         ],
     )  # fmt: skip
-    share = sum(a.periods_found for a in agreements.values()) / sum(a.periods for a in agreements.values())
+    share = sum(a.periods_found for a in agreements.values()) / sum(
+        a.periods for a in agreements.values()
+    )
     yield (
         f"{marked(f'{share:.0%}', share >= 0.85)} of the paper's periods are found within 2 samples "
         "or 4 % (tolerance 85 %). The paper's S runs from 4.8 to 36; its magnitudes do not reproduce. "

@@ -1,0 +1,55 @@
+import pytest
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QFileDialog
+
+from hrvviewer.document.document import Document
+from hrvviewer.ui.main_window import MainWindow
+from hrvviewer.ui.preferences import Preferences
+from hrvviewer.ui.theme import apply_theme
+
+
+@pytest.fixture
+def make_window(qtbot, tmp_path):
+    """Real windows with the real VTK widget, which share one throwaway set of preferences."""
+
+    def make(analyses=None):
+        apply_theme("light")
+        store = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
+        window = MainWindow(Preferences(store), analyses)
+        qtbot.addWidget(window)
+        window.resize(1366, 740)
+        with qtbot.waitExposed(window):
+            window.show()
+        return window
+
+    return make
+
+
+@pytest.fixture
+def window(make_window):
+    return make_window()
+
+
+@pytest.fixture
+def settle(qtbot):
+    return lambda window: qtbot.waitUntil(lambda: not window.busy, timeout=120_000)
+
+
+@pytest.fixture
+def demo_window(window, demo, settle):
+    window.show_document(Document(demo))
+    settle(window)
+    return window
+
+
+@pytest.fixture
+def answer(monkeypatch):
+    """Have the file dialogs answer with a path."""
+
+    def answer(path, folder=""):
+        for name in ("getOpenFileName", "getSaveFileName"):
+            monkeypatch.setattr(QFileDialog, name, lambda *_: (str(path), ""))
+        monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path)], ""))
+        monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(folder))
+
+    return answer
