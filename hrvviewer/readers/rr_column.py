@@ -1,6 +1,7 @@
 """A text file with one RR interval a line, in milliseconds or seconds."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +13,11 @@ from hrvviewer.model.recording import Recording
 from hrvviewer.readers.text import read_lines
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,2})?")
-_GROUPED = re.compile(r"[1-9]\d?[., \u00a0\u202f']\d{3}")
+_GROUPED = re.compile(r"[1-9]\d?[., ']\d{3}")
 _NAMES_INTERVALS = re.compile(r"(?<![a-z])(r-?ri?|nn|ibi|intervals?)(?![a-z])", re.IGNORECASE)
 _NAMES_RATES = re.compile(r"(?<![a-z])(bpm|hr|heart ?rate)(?![a-z])", re.IGNORECASE)
+# A spreadsheet's #N/A or #DIV/0! is a lost value, not a comment.
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")
 _PLAUSIBLE_MEDIAN_S = (0.2, 3.0)
 _MOST_TITLE_LINES = 40
 
@@ -23,6 +26,11 @@ def read_rr_column(path: Path) -> Recording:
     titles, cells = _split_titles(path, read_lines(path))
     values = _parse(path, cells)
     warnings = []
+    if skipped := [t for t in titles if not (_COMMENT.match(t) or _NAMES_INTERVALS.search(t))]:
+        warnings.append(
+            f"{len(skipped)} line(s) above the numbers were skipped as titles, "
+            f"ending with {skipped[-1][:30]!r}."
+        )
     if lost := int(np.sum(values == 0)):
         warnings.append(f"{lost} row(s) hold 0 and were left out; no analysis reaches across one.")
     if np.sum(values > 0) < 2:
@@ -49,14 +57,14 @@ def _split_titles(path: Path, lines: list[str]) -> tuple[list[str], list[tuple[i
     titles: list[str] = []
     cells: list[tuple[int, str]] = []
     for number, line in enumerate(lines, start=1):
-        cell = line.rstrip(",; \t").strip("\"' \t\u00a0")
+        cell = unicodedata.normalize("NFKC", line).rstrip(",; \t").strip("\"' \t")
         if not cell:
             continue
-        if cell.startswith("#"):
+        if _COMMENT.match(cell):
             titles += [] if cells else [cell]
         elif cells or _NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell):
             cells.append((number, cell))
-        elif sum(not title.startswith("#") for title in titles) < _MOST_TITLE_LINES:
+        elif sum(not _COMMENT.match(title) for title in titles) < _MOST_TITLE_LINES:
             titles.append(cell)
         else:
             break

@@ -42,6 +42,7 @@ def test_text_as_people_save_it(tmp_path, content):
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not recognised"),
         (b"ISHNE1.0\0\0", "ISHNE"),
         ("800\n810\nabc\n790\n", "line 3"),
+        ("800\n#DIV/0!\n790\n", "line 2"),
         ("800\n-810\n", "negative"),
         ("800\n", "fewer than two"),
         ("72\n75\n71\n", "median value is 72"),
@@ -58,6 +59,11 @@ def test_a_column_of_ecg_samples_is_not_taken_for_intervals(tmp_path, demo):
     counts = 1000 + 200 * demo.leads[0].read_mv(0, 5000)
     with pytest.raises(FileError, match="ECG samples"):
         read(tmp_path, "\n".join(f"{count:.0f}" for count in counts))
+
+
+def test_a_spoilt_first_value_is_not_dropped_silently(tmp_path):
+    assert "'n/a'" in read(tmp_path, "RR\nn/a\n800\n810\n").warnings[0]
+    assert not read(tmp_path, "# note\nRR\n800\n810\n").warnings
 
 
 def test_nothing_reaches_across_a_zero_row(tmp_path):
