@@ -1,12 +1,14 @@
 """Counts and the heart-rate trend, straight from the beat labels."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hrvviewer.analyses.parameters import Settings
 from hrvviewer.analyses.protocol import Analysis, Quantity, measures_of
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.beats import BeatClass
-from hrvviewer.model.clock import HOUR_S
+from hrvviewer.model.clock import HOUR_S, format_duration
 from hrvviewer.model.plot import Axis, Line, Plot
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import Result
@@ -54,7 +56,11 @@ class Overview(Analysis):
             "labelled_v": share(BeatClass.V),
             "labelled_s": share(BeatClass.S),
         }
-        return Result(measures_of(self, values), plots={"trend": _rate_trend(study)})
+        measures = measures_of(self, values)
+        measures["analysable"] = replace(
+            measures["analysable"], wording=format_duration(rr_s.sum())
+        )
+        return Result(measures, plots={"trend": _rate_trend(study)})
 
 
 def _rate_trend(study: Study) -> Plot:

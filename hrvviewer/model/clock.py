@@ -28,7 +28,7 @@ class Clock:
 
     @property
     def axis_title(self) -> str:
-        return "Time of day" if self.known else "Elapsed time"
+        return "Time of day" if self.known else "Elapsed time (h:min)"
 
     def start_iso(self) -> str | None:
         """ISO 8601 date and time, the time alone if the date is unknown, or None."""

@@ -66,8 +66,8 @@ class MapFigure(Flowable):
         draw_dots(canvas, *self._project(cloud.xyz[far_to_near]), cloud.rgb[far_to_near], 1.2)
         for cone in self._cones:
             members = self._project(cloud.xyz[cone.members])
-            draw_dots(canvas, *members, colour_rgb(cone.label.colour), 3.0)
-            draw_dots(canvas, *members, cloud.rgb[cone.members], 1.2)
+            draw_dots(canvas, *members, colour_rgb(cone.label.colour), 3.4)
+            draw_dots(canvas, *members, cloud.rgb[cone.members], 1.0)
         self._draw_labels()
         self._draw_key()
 

@@ -13,7 +13,7 @@ from hrvviewer.document.document import Document
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.plot import Plot, SpacePlot
 from hrvviewer.model.plot_geometry import flatten
-from hrvviewer.model.result import Result, Table
+from hrvviewer.model.result import Measure, Result, Table
 from hrvviewer.report.map_figure import MapFigure
 from hrvviewer.report.plot_figure import PlotFigure
 from hrvviewer.report.typography import BOLD, REGULAR, ink, text, text_width
@@ -39,8 +39,7 @@ def section(document: Document, analysis_id: str, result: Result, width: float) 
     if isinstance(result.detail, ReturnMap):
         figure = MapFigure(result.detail, document.map_view, clock, width, 300)
         parts += [figure, text(figure.caption, "small")]
-    if measures := titled_measures(analysis, result):
-        parts.append(fact_grid([(title, measure.text) for title, measure in measures], width))
+    parts += _measures(titled_measures(analysis, result), width)
     parts += [text(note) for note in result.notes]
     parts += _plot_rows(list(result.plots.values()), clock, width)
     for table in result.tables.values():
@@ -56,6 +55,16 @@ def section(document: Document, analysis_id: str, result: Result, width: float) 
     parts += [
         text(part, "small") for part in analysis.help.split("\n\n") if part.startswith("Limits")
     ]
+    return parts
+
+
+def _measures(measures: Sequence[tuple[str, Measure]], width: float) -> list[Flowable]:
+    """Those without a value follow the others, with each reason given once."""
+    facts = [(title, measure.text) for title, measure in measures if measure.reason is None]
+    parts = [fact_grid(facts, width)] if facts else []
+    for reason in dict.fromkeys(measure.reason for _, measure in measures if measure.reason):
+        titles = "; ".join(title for title, measure in measures if measure.reason == reason)
+        parts.append(text(f"No value ({reason}): {titles}.", "cell"))
     return parts
 
 

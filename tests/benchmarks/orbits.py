@@ -46,8 +46,9 @@ def compare(title, product_s, histograms, inputs):
     plain, plain_s = timed(lambda: [histogram_by_lag(x, EMBEDDING, eps) for x, eps in inputs])
     equal, ratio = np.array_equal(histograms, plain), plain_s / product_s
     print(
-        f"{title}: {product_s:.2f} s against {plain_s:.1f} s ({1000 * plain_s / len(inputs):.0f} ms "
-        f"each), {ratio:.1f} times as fast; histograms {'equal' if equal else 'DIFFER'}"
+        f"{title}: {product_s:.2f} s against {plain_s:.1f} s "
+        f"({1000 * plain_s / len(inputs):.0f} ms each), "
+        f"{ratio:.1f} times as fast; histograms {'equal' if equal else 'DIFFER'}"
     )
     return equal and ratio >= TARGET_RATIO
 

@@ -34,7 +34,12 @@ def test_analyze_keeps_the_documented_names(run):
     assert status == 0
     assert "SYNTHETIC" in errors
     for analysis_id, parameters, measures, tables in (
-        ("return_map", "convention order tolerance", "A1+ A1- A2+ A2- B1 B2 B2_1 phi", {"phi_curve": "n phi"}),
+        (
+            "return_map",
+            "convention order tolerance",
+            "A1+ A1- A2+ A2- B1 B2 B2_1 phi",
+            {"phi_curve": "n phi"},
+        ),
         ("mcurve", "filter", "hrv80 alpha beta", {"curve": "hr_bpm rmssd_ms pairs"}),
         (
             "upo",
@@ -42,7 +47,7 @@ def test_analyze_keeps_the_documented_names(run):
             "lyapunov s_phase s_aaft",
             {"histogram": "m count", "orbits": "m period_s weight eigenvalue"},
         ),
-    ):  # fmt: skip
+    ):
         entry = analyses[analysis_id]
         assert entry["parameters"].keys() >= set(parameters.split())
         for name in measures.split():

@@ -154,12 +154,22 @@ def orbit_sections():
     yield (
         "Table II of the paper. It names no start times: these segments were found by search, and "
         "details that it leaves open were settled on them, so this is **not independent "
-        "validation**. Orbits are binned on the paper's nearest period. Tolerances: period 1 within "
-        "2 samples, weights within 20 points (half the summed error), λ 0.75 to 1.5 times the "
-        "paper's, S (250 surrogates) above 2."
+        "validation**. Orbits are binned on the paper's nearest period. Tolerances: period 1 "
+        "within 2 samples, weights within 20 points (half the summed error), λ 0.75 to 1.5 "
+        "times the paper's, S (250 surrogates) above 2."
     )
     yield table(
-        ["Record", "Period 1 off by", "Periods found", "Weights off by", "Paper's λ", "λ", "Binned λ / paper's", "S, phase", "S, Gaussian"],
+        [
+            "Record",
+            "Period 1 off by",
+            "Periods found",
+            "Weights off by",
+            "Paper's λ",
+            "λ",
+            "Binned λ / paper's",
+            "S, phase",
+            "S, Gaussian",
+        ],
         [
             [
                 name,
@@ -173,15 +183,14 @@ def orbit_sections():
             ]
             for name, a in agreements.items()
         ],
-    )  # fmt: skip
+    )
     share = sum(a.periods_found for a in agreements.values()) / sum(
         a.periods for a in agreements.values()
     )
     yield (
-        f"{marked(f'{share:.0%}', share >= 0.85)} of the paper's periods are found within 2 samples "
-        "or 4 % (tolerance 85 %). The paper's S runs from 4.8 to 36; its magnitudes do not reproduce. "
-        "In cu13 the eigenvalue of period 1 is about 3.5 against the paper's 2.3, whichever points "
-        "and neighbours the local maps are fitted on."
+        f"{marked(f'{share:.0%}', share >= 0.85)} of the paper's periods are found within "
+        "2 samples or 4 % (tolerance 85 %). The paper's S runs from 4.8 to 36; its magnitudes do "
+        "not reproduce. In cu13 the eigenvalue of period 1 is about 3.5, against the paper's 2.3."
     )
     yield "Table I: λ in bits per unit of time, from five starting points, fitted on a ball of 2ε."
     rows = []

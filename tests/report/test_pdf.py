@@ -29,7 +29,8 @@ def test_the_report_prints_the_results_numbers_and_parameters(demo, tmp_path):
         result = document.result(analysis.id)
         assert all(plot.title in text for plot in result.plots.values())
         for quantity in () if result.reason else analysis.quantities:
-            assert f"{quantity.title} {result.measures[quantity.name].text}" in text
+            measure = result.measures[quantity.name]
+            assert (measure.reason or f"{quantity.title} {measure.text}") in text
     assert "B1=0.17" in text
     assert RESEARCH_NOTICE in text
     assert all(SYNTHETIC_NOTICE in page and "09:00:00 to 14:33:20 only" in page for page in printed)

@@ -174,7 +174,7 @@ def _momentary(curve: MCurve, recording: Recording) -> tuple[Table, Plot]:
     plot = Plot(
         "Momentary HRV",
         Axis(recording.clock.axis_title, clock=True, limits=whole_s),
-        Axis("Of the patient's own curve", "%"),
+        Axis("Of own curve", "%"),
         (
             Line(np.array(whole_s), np.full(2, 100.0), colour="muted", width=1, dashed=True),
             Line(time_s, percent, width=1),

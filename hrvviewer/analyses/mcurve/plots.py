@@ -56,7 +56,7 @@ def curve_plot(curve: MCurve, noise_floor_ms: float, fits: Fits | None, *, log: 
         at_80 = np.array([float(REFERENCE_RATE_BPM)]), np.array([hrv80_ms])
         layers.append(Points(*at_80, "HRV(80)", "accent", size=8))
     limits = None if log else (0, 1.08 * max(float(curve.high_ms.max()), noise_floor_ms))
-    title = "M-curve, semi-log, with fits" if log else "M-curve"
+    title = "M-curve" + ", semi-log" * log + ", with fits" * bool(fits)
     return Plot(title, RATE_AXIS, Axis("RMSSD", "ms", log, limits=limits), tuple(layers), caption)
 
 

@@ -85,11 +85,11 @@ class ReturnMapAnalysis(Analysis):
     )
     parameters = _PARAMETERS
     quantities = (
+        *(Quantity(name, f"Presence of {name}", "%") for name in MAIN_LINES),
         Quantity("phi", "Φ_N"),
         Quantity("phi_low", "Φ_N, lowest phase"),
         Quantity("phi_high", "Φ_N, highest phase"),
         Quantity("windows", "Windows"),
-        *(Quantity(name, name, "%") for name in MAIN_LINES),
     )
     table_names = ("presences", "phi_curve")
     headline = ("phi",)

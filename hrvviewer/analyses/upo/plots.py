@@ -54,9 +54,9 @@ def spectrum_plot(series: Floats) -> Plot:
     return Plot(
         "Power spectrum",
         Axis("Frequency", "Hz", limits=(0, RATE_HZ / 2)),
-        Axis("Power of the scaled ECG", "1/Hz", log=True),
+        Axis("Power", "1/Hz", log=True),
         (Line(frequency_hz[1:], power[1:], width=1),),
-        "Welch's estimate, after the 0.5 to 45 Hz filter.",
+        "Welch's estimate for the ECG, filtered from 0.5 to 45 Hz and scaled from 0 to 1.",
     )
 
 
