@@ -25,7 +25,8 @@ class Overview(Analysis):
     help = (
         "How many beats the file holds, the mean rate, and the share of beats that the file "
         "labels ventricular or supraventricular. The labels are the file's own; they are not "
-        "checked here, and a file whose beats were never classified may call them all normal.\n\n"
+        "checked here. No share is given if every beat is labelled normal, since files whose "
+        "beats were never classified look the same.\n\n"
         "The analysable time is the sum of the usable intervals: those of 0.25 to 2.5 s, and "
         "longer pauses that the ECG confirms, free of gaps, noise and artefact marks. The mean "
         "rate is their number over their total length."
@@ -47,6 +48,8 @@ class Overview(Analysis):
         def share(beat_class: BeatClass) -> float | str:
             if not beats.classified:
                 return "the file has no beat classes"
+            if np.all(beats.label == BeatClass.N):
+                return "the file labels every beat N, and may never have been classified"
             return 100 * float(np.mean(label == beat_class)) if len(label) else "there are no beats"
 
         values = {

@@ -38,6 +38,18 @@ def test_ectopy_marks_and_af_stay_out():
     assert values(analyse(recording, "mcurve"))["hrv80"] == pytest.approx(20)
 
 
+def test_af_is_named_when_marked_and_suspected_when_not():
+    rr_s = np.random.default_rng(0).uniform(0.5, 1.1, 8000)
+    assert any("unmarked AF" in note for note in analyse(beat_recording(rr_s), "mcurve").notes)
+    marked = beat_recording(rr_s, spans=(Span(SpanKind.AF, 0, 9000),))
+    assert analyse(marked, "mcurve").reason.endswith("most beats are in AF")
+
+
+def test_a_gain_that_the_fit_drives_to_zero_is_no_value():
+    measures = analyse(following(lambda r: r / 4), "mcurve").measures
+    assert "do not determine" in measures["beta"].reason
+
+
 def test_sampling_at_128_hz_leaves_no_empty_bin():
     rr_s = (np.random.default_rng(0).normal(0.45, 0.015, 30_000) * 128).round() / 128
     rates = column(analyse(beat_recording(rr_s, resolution_s=1 / 128), "mcurve"), "curve", "hr_bpm")

@@ -80,6 +80,11 @@ def test_a_gap_enters_the_published_phi_but_not_the_masked():
     assert published["windows"] == 5101 - 5
 
 
+def test_the_published_convention_says_where_it_stops():
+    result = analyse(beat_recording(np.full(70_000, 0.5)), "return_map", convention="published")
+    assert result.notes[0] == "Only the first 65,535 intervals count, up to 09:06:07."
+
+
 def test_phi_curve_runs_from_2_to_100_and_a_short_record_says_so():
     result = analyse(beat_recording(sinus_intervals_s(1000)), "return_map")
     assert column(result, "phi_curve", "n").tolist() == list(range(2, 101))

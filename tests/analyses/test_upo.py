@@ -107,7 +107,7 @@ def test_unusable_ecg_gives_a_reason(recording, parameters, reason):
 
 def test_marked_noise_is_named(demo):
     notes = analyse(demo, "upo", start_s=rhythm.NOISE_BURSTS[0].start_s).notes
-    assert "90 s of it are marked as noisy" in notes[1]
+    assert "90 s of it are marked as noisy" in notes[0]
 
 
 def test_surrogates_keep_the_spectrum_or_the_values():

@@ -84,7 +84,7 @@ def mcurve_sections():
     figures = references.mcurve_figures()
 
     def of(name):
-        return np.array([record[name] for record in figures])
+        return np.array([record[name] for record in figures], dtype=float)
 
     worst = np.abs(of("hrv80") / of("reference") - 1).max()
     yield "## M-curve"
@@ -107,6 +107,7 @@ def mcurve_sections():
     yield table(["Age (years)", "People, paper / product", "Mean HRV(80) in ms"], rows)
     outlier = open_recording(DATA / "nsr2db" / "nsr024.ecg")
     filtered = [values(analyse(outlier, "mcurve", filter=f))["hrv80"] for f in ("dbscan", "labels")]
+    with_age = spearmanr(of("age"), of("beta"), nan_policy="omit")
     regular, double = np.mean(of("regular_shape")), np.mean(of("exponentials") == 2)
     yield table(
         ["Claim of the paper", "Product"],
@@ -122,16 +123,16 @@ def mcurve_sections():
             [
                 "The break lies at 110 to 130 bpm",
                 marked(
-                    f"median {(middle := np.nanmedian(of('break_point').astype(float))):.0f} bpm",
+                    f"median {(middle := np.nanmedian(of('break_point'))):.0f} bpm",
                     110 <= middle <= 130,
                 ),
             ],
             [
                 "The integrate-and-fire model fits closely",
                 f"median error {np.median(of('model_error')):.0f} %, with α "
-                f"{np.median(of('alpha')):.3f} and β {np.median(of('beta')):.3f}",
+                f"{np.nanmedian(of('alpha')):.3f} and β {np.nanmedian(of('beta')):.3f}",
             ],
-            ["β falls with age", f"Spearman's ρ {spearmanr(of('age'), of('beta')).statistic:.2f}"],
+            ["β falls with age", f"Spearman's ρ {with_age.statistic:.2f}"],
             [
                 "DBSCAN removes the outliers",
                 "not in nsr024: HRV(80) **{:.0f} ms** against {:.0f} ms by labels".format(

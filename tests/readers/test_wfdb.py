@@ -13,6 +13,7 @@ from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.spans import Span, SpanKind
 from hrvviewer.readers import read_recording
+from tests.support import analyse
 
 COUNTS = np.random.default_rng(0).integers(-100, 100, (1001, 2))
 
@@ -110,6 +111,24 @@ def test_classes_rhythms_and_noise(tmp_path):
         Span(SpanKind.NOISY_LEAD, 1.4, 1.6, "II"),
         Span(SpanKind.VF, 1.8, 2.2),
     )
+
+
+def test_af_is_borrowed_when_the_chosen_beats_have_no_rhythm(tmp_path):
+    header = write_record(tmp_path)
+    annotate(tmp_path, [100, 300, 500], "NVN")
+    annotate(tmp_path, [100, 250, 500], "N++", "ari", aux_note=["", "(AFIB", "(N"])
+    recording = read_recording(header)
+    assert recording.spans == (Span(SpanKind.AF, 1, 2),)
+    assert "AF is from r.ari" in recording.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("extension", "reason"), [("qrs", "no beat classes"), ("atr", "every beat N")]
+)
+def test_beats_that_are_all_n_do_not_claim_no_ectopy(tmp_path, extension, reason):
+    write_record(tmp_path)
+    recording = read_recording(annotate(tmp_path, [100, 300, 500], "NNN", extension))
+    assert reason in analyse(recording, "overview").measures["labelled_v"].reason
 
 
 def test_a_vendor_comment_at_sample_zero(tmp_path):

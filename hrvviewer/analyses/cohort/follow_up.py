@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 
 from hrvviewer.analyses.cohort.plots import SPACE, space_plots
-from hrvviewer.analyses.cohort.profile import figure_title, map_profile
+from hrvviewer.analyses.cohort.profile import figure_title, lengths_alike, map_profile
 from hrvviewer.analyses.mcurve.curve import MCurve, mcurve_of
 from hrvviewer.analyses.mcurve.plots import RATE_AXIS, curve_layers
 from hrvviewer.analyses.parameters import Settings
@@ -59,7 +59,10 @@ class FollowUp(Analysis):
 
     def run(self, study: Study, settings: Settings, progress: Progress) -> Result:
         if not study.follow_up:
-            raise NotComputableError("no other recording of this patient has been added")
+            raise NotComputableError(
+                "no other recording of this patient has been added "
+                "(Analysis > Add follow-up recordings, or --follow-up)"
+            )
         studies = [Study(other, Scope(period=study.scope.period)) for other in study.follow_up]
         studies.append(study)
         dated = all(entry.recording.clock.start_date for entry in studies)
@@ -143,6 +146,8 @@ def _notes(study: Study, dated: bool) -> tuple[str, ...]:
         notes.append("The files give different sexes. Check that they are of the same patient.")
     if len({round(r.beats.resolution_s, 4) for r in recordings if r.beats}) > 1:
         notes.append("The recordings were timed at different resolutions, which shifts HRV(80).")
+    if not lengths_alike(*(recording.duration_s for recording in recordings)):
+        notes.append("The lengths differ more than twofold, so a change may only reflect that.")
     if study.scope.range_s:
         notes.append("The chosen range applies to this recording only.")
     return tuple(notes)

@@ -75,6 +75,11 @@ def settings_obstacle(settings: Settings, figure: str) -> str | None:
     return None
 
 
+def lengths_alike(*lengths_s: float) -> bool:
+    """Figures vary round the clock, so lengths matter up to a whole day."""
+    return min(max(lengths_s), DAY_S) <= _LARGEST_LENGTH_RATIO * min(lengths_s)
+
+
 def percentile(
     study: Study, settings: Settings, profile: MapProfile, cohort: Cohort, figure: str
 ) -> float | str:
@@ -89,11 +94,9 @@ def percentile(
         return f"Φ_5 needs {PHI_INTERVALS:,} usable intervals"
     if len(values) < _FEWEST_MEMBERS:
         return f"the cohort has fewer than {_FEWEST_MEMBERS} recordings with this figure"
-    # Φ_5 always sums the same number of intervals. Presences vary round the clock, so
-    # their lengths must be alike, up to the day beyond which the mix no longer changes.
     typical_s = statistics.median(m.maps[convention].analysed_s for m in cohort.members)
-    shorter_s, longer_s = sorted(min(s, DAY_S) for s in (profile.analysed_s, typical_s))
-    if figure != "phi" and longer_s > _LARGEST_LENGTH_RATIO * shorter_s:
+    # Φ_5 always sums the same number of intervals.
+    if figure != "phi" and not lengths_alike(profile.analysed_s, typical_s):
         here, there = format_duration(profile.analysed_s), format_duration(typical_s)
         return f"the lengths differ ({here} against {there})"
     # Cohort files keep six significant digits; a member must still tie with itself.

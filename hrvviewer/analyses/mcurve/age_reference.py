@@ -108,6 +108,10 @@ class AgeReference(Analysis):
         notes = ["Neither reference is a normal range."]
         if study.scope.restricted or study.recording.duration_s < 18 * 3600:
             notes.append("Both references describe whole days, and this curve does not.")
+        if settings["filter"] != "labels":
+            notes.append(
+                "The cohorts were computed with the labels filter, and this curve was not."
+            )
         return Result(
             measures_of(self, values),
             {"age_groups": _table(members, source)},

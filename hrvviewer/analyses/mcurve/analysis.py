@@ -18,6 +18,8 @@ from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Column, Result, Table
 
+_SMALLEST_GAIN = 1e-4
+_NOTABLE_REJECTED_SHARE = 0.15
 _FIT_QUANTITIES = (
     Quantity("regular_shape", "Shape"),
     Quantity("exponentials", "Best exponential fit"),
@@ -109,11 +111,14 @@ class MCurveAnalysis(Analysis):
                 measures[name] = replace(measures[name], wording=wording)
         momentary_table, figures["momentary"] = _momentary(curve, study.recording)
         tables = {"curve": _curve_table(curve), "momentary": momentary_table}
-        return Result(measures, tables, figures, notes=_notes(study, settings["filter"], fits))
+        return Result(
+            measures, tables, figures, notes=_notes(study, settings["filter"], curve, fits)
+        )
 
 
 def _fit_values(fits: Fits) -> dict[str, float | str]:
     terms, break_bpm = fits.chosen.terms, fits.chosen.break_bpm
+    collapsed = "the rates recorded do not determine it; the fit drove it to zero"
     only_one = "one exponential fits as well as two"
     break_point: float | str = break_bpm or only_one
     if break_bpm and not fits.rate_bpm[0] <= break_bpm <= fits.rate_bpm[-1]:
@@ -124,18 +129,24 @@ def _fit_values(fits: Fits) -> dict[str, float | str]:
         "decay": round(terms[0][1], 6),
         "second_decay": round(terms[1][1], 6) if len(terms) == 2 else only_one,
         "break_point": break_point,
-        "alpha": round(fits.model.alpha, 5),
-        "beta": round(fits.model.beta, 5),
+        "alpha": fits.model.alpha if fits.model.alpha >= _SMALLEST_GAIN else collapsed,
+        "beta": fits.model.beta if fits.model.beta >= _SMALLEST_GAIN else collapsed,
         "model_error": fits.model_error_percent,
     }
 
 
-def _notes(study: Study, method: str, fits: Fits | None) -> tuple[str, ...]:
+def _notes(study: Study, method: str, curve: MCurve, fits: Fits | None) -> tuple[str, ...]:
     notes = []
     if fits and fits.irregularity:
         notes.append(
             f"The curve does not have the regular shape: {fits.irregularity}. Check for "
             "unlabelled ectopy or AF, and read the fitted values with caution."
+        )
+    rejected = len(curve.rejected) / (len(curve.rejected) + len(curve.kept))
+    if rejected > _NOTABLE_REJECTED_SHARE:
+        notes.append(
+            f"The filter left out {100 * rejected:.0f} % of the pairs. Unless labelled ectopy or "
+            "marked AF explains that, unmarked AF may be inflating the curve."
         )
     if method == "labels" and not study.beats.classified:
         notes.append(

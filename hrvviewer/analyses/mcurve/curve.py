@@ -8,7 +8,9 @@ from hrvviewer.analyses.bootstrap import INTERVAL_QUANTILES, assign_blocks, resa
 from hrvviewer.analyses.mcurve.pairs import Pairs, filter_pairs
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Floats
+from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.errors import NotComputableError
+from hrvviewer.model.intervals import Intervals
 
 FEWEST_PAIRS = 50
 REFERENCE_RATE_BPM = 80
@@ -54,9 +56,22 @@ class MCurve:
 def mcurve_of(study: Study, method: str) -> MCurve:
     def compute() -> MCurve:
         kept, rejected = filter_pairs(study.intervals, study.beats, method)
-        return build_curve(kept, rejected, study.beats.resolution_s)
+        try:
+            return build_curve(kept, rejected, study.beats.resolution_s)
+        except NotComputableError as error:
+            raise NotComputableError(f"{error}{_main_obstacle(study.intervals)}") from None
 
     return study.memo.get("mcurve", method, compute)
+
+
+def _main_obstacle(intervals: Intervals) -> str:
+    for applies, obstacle in (
+        (intervals.in_af, "in AF"),
+        (intervals.closing_label == BeatClass.P, "paced"),
+    ):
+        if 2 * np.sum(applies & intervals.in_scope) > np.sum(intervals.in_scope):
+            return f"; most beats are {obstacle}"
+    return ""
 
 
 def build_curve(kept: Pairs, rejected: Pairs, resolution_s: float) -> MCurve:

@@ -12,8 +12,9 @@ from hrvviewer.analyses.return_map.lines import (
     parse_tolerances,
 )
 from hrvviewer.analyses.return_map.phi import PHI_INTERVALS, PHI_ORDERS, Phi, phi_curve
-from hrvviewer.analyses.return_map.series import CONVENTIONS, Series
+from hrvviewer.analyses.return_map.series import CONVENTIONS, PUBLISHED_INTERVALS, Series
 from hrvviewer.analyses.study import Study
+from hrvviewer.model.clock import Clock
 from hrvviewer.model.plot import Axis, Band, Line, Plot
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import Column, Measure, Result, Table, format_number
@@ -25,7 +26,8 @@ _PARAMETERS = (
         str,
         "masked",
         choices=CONVENTIONS,
-        help="masked leaves out gaps and noise; published repeats the paper, gaps and all.",
+        help="masked leaves out gaps and noise; published takes the first 65,535 "
+        "intervals, gaps and all, as the paper did.",
     ),
     Parameter("order", "Order N", int, 5, "intervals", (PHI_ORDERS[0], PHI_ORDERS[-1])),
     Parameter("tolerance", "Tolerance", float, 0.1, "rad", TOLERANCE_LIMITS_RAD),
@@ -124,19 +126,25 @@ class ReturnMapAnalysis(Analysis):
             measures,
             {"presences": _presence_table(return_map), "phi_curve": phi_table},
             {"phi": phi_plot},
-            notes=_notes(return_map, phi, settings),
+            notes=_notes(return_map, phi, settings, study.recording.clock),
             detail=return_map,
         )
 
 
-def _notes(return_map: ReturnMap, phi: Phi | None, settings: Settings) -> tuple[str, ...]:
+def _notes(
+    return_map: ReturnMap, phi: Phi | None, settings: Settings, clock: Clock
+) -> tuple[str, ...]:
     notes = []
     if phi and not phi.complete:
         notes.append(
             f"Φ_N sums only {phi.intervals:,} of the standard {PHI_INTERVALS:,} intervals, "
             "so it cannot be compared with longer recordings."
         )
-    if return_map.windows.series.published:
+    series, intervals = return_map.windows.series, return_map.windows.intervals
+    if series.published:
+        if (cut := intervals.in_scope & ~series.admitted).any():
+            end = clock.format(intervals.start_s[np.argmax(cut)], day=True)
+            notes.append(f"Only the first {PUBLISHED_INTERVALS:,} intervals count, up to {end}.")
         notes.append("The published convention keeps gaps and noise, which can dominate Φ_N.")
     if unknown := parse_tolerances(settings["tolerances"]).keys() - return_map.cones.keys():
         names = ", ".join(sorted(unknown))
@@ -153,20 +161,20 @@ def _notes(return_map: ReturnMap, phi: Phi | None, settings: Settings) -> tuple[
 def _presence_table(return_map: ReturnMap) -> Table:
     columns = (
         Column("line", "Line"),
-        Column("meaning", "Pattern"),
-        Column("direction", "Direction"),
-        Column("tolerance_rad", "Tolerance (rad)"),
-        Column("hits", "Hits"),
         Column("presence_percent", "Presence (%)"),
+        Column("hits", "Hits"),
+        Column("tolerance_rad", "Tolerance (rad)"),
+        Column("direction", "Direction"),
+        Column("meaning", "Pattern"),
     )
     rows = tuple(
         (
             name,
-            cone.line.meaning,
-            cone.line.direction_text,
-            return_map.tolerance_rad[name],
-            len(return_map.members(name)),
             return_map.presence_percent(name),
+            len(return_map.members(name)),
+            return_map.tolerance_rad[name],
+            cone.line.direction_text,
+            cone.line.meaning,
         )
         for name, cone in return_map.cones.items()
     )

@@ -13,6 +13,7 @@ from hrvviewer.model.errors import SettingError
 
 MAIN_LINES = ("A1+", "A1-", "A2+", "A2-", "B1", "B2", "B2_1")
 TOLERANCE_LIMITS_RAD = (0.001, 1.0)
+_SHOWN_COMPONENTS = 7
 _RESERVED_NAME = re.compile(r"A[12][+-]|B[123](_\d+)?-?|phi.*|windows")
 _OWN_NAME = re.compile(r"[^=;\x00-\x1f]{1,24}")
 
@@ -33,7 +34,8 @@ class MapLine:
 
     @cached_property
     def direction_text(self) -> str:
-        return ", ".join(f"{component + 0:.3g}" for component in self.direction)
+        shown = [f"{component + 0:.3g}" for component in self.direction[:_SHOWN_COMPONENTS]]
+        return ", ".join(shown + ["…"] * (len(self.direction) > _SHOWN_COMPONENTS))
 
 
 @cache

@@ -9,7 +9,7 @@ from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.intervals import Intervals
 
 CONVENTIONS = ("masked", "published")
-_PUBLISHED_INTERVALS = 65_535
+PUBLISHED_INTERVALS = 65_535
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Series:
 def series_for(intervals: Intervals, convention: str) -> Series:
     rr_ms = intervals.rr_s * 1000
     if convention == "published":
-        first = np.cumsum(intervals.in_scope) <= _PUBLISHED_INTERVALS
+        first = np.cumsum(intervals.in_scope) <= PUBLISHED_INTERVALS
         # Halves round to even. Rounding them up changes the presences of a 128 Hz record.
         series = Series(np.round(rr_ms), intervals.in_scope & first, published=True)
     else:

@@ -53,16 +53,16 @@ def segment_of(study: Study, settings: Settings) -> Segment:
 
 
 def describe_segment(study: Study, settings: Settings, segment: Segment) -> tuple[str, ...]:
-    """Which ECG was analysed, and anything that should temper the result."""
+    """Anything that should temper the result, then which ECG was analysed."""
     clock = study.recording.clock
     first, last = clock.format(segment.start_s, day=True), clock.format(segment.end_s)
-    notes = [f"Lead {segment.lead.name}, {first} to {last}."]
+    notes = []
     if segment.flaw:
-        notes.append(f"This ECG is not clean: {segment.flaw}.")
+        notes.append(f"⚠ ECG not clean: {segment.flaw}.")
     if len(segment.series) < settings["points"] - 1:
         notes.append(f"The ECG is short: only {len(segment.series):,} points could be taken.")
     if not any(
         a - 0.01 <= segment.start_s and segment.end_s <= b + 0.02 for a, b in study.ranges_s
     ):
         notes.append("This stretch reaches outside the chosen part of the recording.")
-    return tuple(notes)
+    return (*notes, f"Lead {segment.lead.name}, {first} to {last}.")

@@ -36,15 +36,25 @@ def beats_in(annotations: Annotations) -> Beats | None:
     is_beat = label >= 0
     if not is_beat.any():
         return None
-    tentative = _is(annotations, "?")[is_beat]
+    tentative, label = _is(annotations, "?")[is_beat], label[is_beat]
+    # QRS detectors (.qrs, .sqrs, .gqrs...) write N for every beat without classifying it.
+    detector = "qrs" in annotations.path.suffix.lower()
+    classified = not (detector and np.all(label == BeatClass.N))
+    if not classified:
+        label[:] = BeatClass.Q
     return Beats(
         time_s=annotations.time_s[is_beat],
-        label=label[is_beat].astype(np.uint8),
+        label=label.astype(np.uint8),
         resolution_s=1 / annotations.rate_hz,
-        source=f"labels in {annotations.path.name}",
+        source=f"{'labels' if classified else 'unclassified beats'} in {annotations.path.name}",
+        classified=classified,
         artefact_marks_s=annotations.time_s[_is(annotations, "|~")],
         tentative=tentative if tentative.any() else None,
     )
+
+
+def marks_rhythm(annotations: Annotations) -> bool:
+    return bool(_is(annotations, "+").any())
 
 
 def spans_in(annotations: Annotations, lead_names: Mapping[int, str], end_s: float) -> list[Span]:

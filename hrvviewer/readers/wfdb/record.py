@@ -4,9 +4,10 @@ from pathlib import Path
 
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.recording import Recording
+from hrvviewer.model.spans import SpanKind
 from hrvviewer.readers.wfdb.annotations import Annotations, read_annotations
 from hrvviewer.readers.wfdb.header import Header, read_header
-from hrvviewer.readers.wfdb.labels import beats_in, spans_in
+from hrvviewer.readers.wfdb.labels import beats_in, marks_rhythm, spans_in
 from hrvviewer.readers.wfdb.leads import read_signals
 
 # Audited labels first, then those of detectors. Any other annotator follows by name.
@@ -55,6 +56,12 @@ def read_wfdb(path: Path, header_path: Path) -> Recording:
     marked = [entries for entries, found in beat_lists if found is None or found is beats]
     names = {number: lead.name for number, lead in signals.by_number.items()}
     spans = [span for entries in marked for span in spans_in(entries, names, duration_s)]
+    if not any(map(marks_rhythm, marked)):
+        # Audited beats may come without any rhythm, and AF must not pass for variability.
+        for entries in [entries for entries in annotators if marks_rhythm(entries)][:1]:
+            if af := [s for s in spans_in(entries, names, duration_s) if s.kind is SpanKind.AF]:
+                spans += af
+                warnings.append(f"The beats come with no rhythm; AF is from {entries.path.name}.")
     return Recording(
         name=header_path.stem,
         format="wfdb",
