@@ -1,6 +1,7 @@
 """The state of one review. Change it from one thread; requests may then run on any."""
 
 import copy
+from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -21,7 +22,7 @@ from hrvviewer.model.scope import Scope
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """One analysis with all its inputs. Requests with equal keys give equal results."""
+    """One analysis with all its inputs. A result stays valid while the key stays the same."""
 
     analysis: Analysis
     study: Study
@@ -119,6 +120,12 @@ class Document:
         self.inputs_changed.announce()
 
     def set_follow_up(self, recordings: Sequence[Recording]) -> None:
+        """Raises SettingError if a recording would be compared with itself."""
+        records = [
+            (r.path.resolve().parent, r.name) for r in (self.recording, *recordings) if r.path
+        ]
+        if twice := [name for (_, name), count in Counter(records).items() if count > 1]:
+            raise SettingError(f"{twice[0]} is among this patient's recordings already")
         self._study = replace(self._study, follow_up=tuple(recordings))
         self.inputs_changed.announce()
 
@@ -135,13 +142,14 @@ class Document:
 
     def request(self, analysis_id: str) -> Request:
         analysis, study = self.analyses[analysis_id], self._study
-        settings = {}
+        settings, chosen = {}, []
         for key, parameter in self.analyses.parameters_of(analysis_id).items():
-            value = self.parameter(key)
+            chosen.append(value := self.parameter(key))
             at_cursor = value is None and parameter.follows_cursor
             settings[parameter.name] = self._cursor_s if at_cursor else value
         inputs = (
-            tuple(settings.values()),
+            # An on-demand result names its own stretch of ECG, and outlives a move of the cursor.
+            tuple(chosen if analysis.on_demand else settings.values()),
             study.recording,
             study.scope,
             Need.COHORTS in analysis.needs and study.cohorts,
@@ -153,15 +161,14 @@ class Document:
         self._results[request.analysis.id] = request.key, result
 
     def result(self, analysis_id: str) -> Result | None:
-        """The result for the present inputs, if it has been computed. Never an outdated one."""
+        """The result, if it has been computed and is still valid."""
         key, result = self._results.get(analysis_id, (None, None))
         return result if key == self.request(analysis_id).key else None
 
     def compute(self, analysis_id: str, progress: Progress | None = None) -> Result:
         """The result for the present inputs, computed on this thread if need be."""
-        result = self.result(analysis_id)
-        if result is None:
-            request = self.request(analysis_id)
+        result, request = self.result(analysis_id), self.request(analysis_id)
+        if result is None or result.parameters != request.settings:
             result = request.run(progress or Progress())
             self.store(request, result)
         return result

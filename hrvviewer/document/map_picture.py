@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from hrvviewer.analyses.return_map.cones import shadow_half_angle_rad
 from hrvviewer.analyses.return_map.geometry import ReturnMap, Windows
+from hrvviewer.analyses.return_map.series import PUBLISHED_INTERVALS
 from hrvviewer.document.map_view import Colouring, MapView
 from hrvviewer.model.arrays import Floats, Ints, all_in_run
 from hrvviewer.model.beats import CLASS_TITLES, BeatClass
@@ -108,7 +109,10 @@ def describe_axes(windows: Windows, view: MapView) -> str:
     unit = (
         "the window's mean" if view.local else f"the mean interval, {windows.series.mean_ms:.0f} ms"
     )
-    return f"{len(windows):,} windows of {windows.order} intervals. Axes in units of {unit}."
+    counted = f"{len(windows):,} windows of {windows.order} intervals"
+    if windows.series.published:
+        counted += f" (as published: from the first {PUBLISHED_INTERVALS:,} at most)"
+    return f"{counted}. Axes in units of {unit}."
 
 
 def _class_colours(windows: Windows, dark: bool) -> tuple[NDArray[np.uint8], ColourKey]:

@@ -23,7 +23,7 @@ class Status(Enum):
 
 @dataclass(frozen=True)
 class JobState:
-    """`result` always belongs to the present inputs; it is partial unless the status is DONE."""
+    """`result` is never outdated; it is partial unless the status is DONE."""
 
     status: Status
     result: Result | None = None
@@ -51,9 +51,16 @@ class Runner:
     def state(self, analysis_id: str) -> JobState:
         return self._states[analysis_id]
 
+    def can_start(self, analysis_id: str) -> bool:
+        """Also when it is done, but for a place that the cursor has since left."""
+        state = self.state(analysis_id)
+        if state.status is Status.DONE and state.result:
+            return state.result.parameters != self.document.request(analysis_id).settings
+        return state.status is not Status.RUNNING
+
     def start(self, analysis_id: str) -> None:
         """Run an analysis that is on demand, was cancelled or failed."""
-        if self.state(analysis_id).status not in (Status.RUNNING, Status.DONE):
+        if self.can_start(analysis_id):
             self._launch(self.document.request(analysis_id), settle_s=0)
 
     def cancel(self, analysis_id: str) -> None:

@@ -37,7 +37,8 @@ def write_report(
     story = _opening(document)
     for done, analysis_id in enumerate(analysis_ids):
         progress.report(0.6 * done / len(analysis_ids))
-        story += section(document, analysis_id, document.compute(analysis_id, progress), _WIDTH_PT)
+        result = document.result(analysis_id) or document.compute(analysis_id, progress)
+        story += section(document, analysis_id, result, _WIDTH_PT)
 
     def decorate(canvas: Canvas, _: BaseDocTemplate) -> None:
         progress.report(min(0.6 + 0.05 * canvas.getPageNumber(), 0.95))

@@ -22,6 +22,7 @@ class Activities(QWidget):
         super().__init__()
         self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
         self._tasks: dict[str, Task[Any]] = {}
+        self._failures = 0
         self.message = ElidedLabel(quiet=True)
         self._bar = QProgressBar(textVisible=False)
         self._bar.setMaximumSize(160, 10)
@@ -52,6 +53,10 @@ class Activities(QWidget):
             self._show_controls()
             finish()
 
+        def fail(error: str) -> None:
+            self._failures += 1
+            show_message(self.window(), failure_title, error)
+
         def show_fraction(fraction: float) -> None:
             self._bar.setRange(0, 100)
             self._bar.setValue(round(100 * fraction))
@@ -61,12 +66,19 @@ class Activities(QWidget):
             work,
             self.post,
             on_done=lambda value: end(lambda: on_done(value)),
-            on_failed=lambda error: end(lambda: show_message(self.window(), failure_title, error)),
+            on_failed=lambda error: end(lambda: fail(error)),
             on_fraction=show_fraction,
         )
         self.message.setText(f"{doing}…")
         self._bar.setRange(0, 0)
         self._show_controls()
+
+    def finish(self, prefix: str) -> bool:
+        """Wait for the activities whose kind starts so. False if one of them failed."""
+        failures = self._failures
+        for kind in [kind for kind in self._tasks if kind.startswith(prefix)]:
+            self._tasks[kind].wait()
+        return self._failures == failures
 
     def cancel(self, *kinds: str) -> None:
         """Stop the activities of these kinds, or all of them."""

@@ -21,6 +21,7 @@ from hrvviewer.ui.workspace import Workspace
 
 ANY_FILE = "All files (*)"
 _JSON_FILE = "JSON files (*.json)"
+EXPORT = "export"
 DOCUMENT_ACTIVITIES = ("follow-up", "cohort")
 """The activities whose outcome is meant for one document only."""
 
@@ -38,7 +39,7 @@ class Commands:
             return
         snapshot = self._document.snapshot()
         self._activities.start(
-            f"export {path}",
+            f"{EXPORT} {path}",
             f"Writing {path.name}",
             lambda progress: write_report(snapshot, path, progress=progress),
             lambda _: self._activities.message.setText(f"The report is saved as {path}"),
@@ -87,7 +88,8 @@ class Commands:
         names, _ = QFileDialog.getOpenFileNames(self._workspace, title, str(self._folder), ANY_FILE)
 
         def show(recordings: Sequence[Recording]) -> None:
-            self._document.set_follow_up([*self._document.study.follow_up, *recordings])
+            together = [*self._document.study.follow_up, *recordings]
+            self._attempt(lambda: self._document.set_follow_up(together), "")
             self._workspace.show_details("follow_up")
 
         if names:

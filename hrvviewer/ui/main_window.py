@@ -13,7 +13,7 @@ from hrvviewer.document.opening import open_demo, open_recording
 from hrvviewer.document.runner import Runner
 from hrvviewer.model.recording import Recording
 from hrvviewer.ui.activities import Activities
-from hrvviewer.ui.commands import ANY_FILE, DOCUMENT_ACTIVITIES, Commands
+from hrvviewer.ui.commands import ANY_FILE, DOCUMENT_ACTIVITIES, EXPORT, Commands
 from hrvviewer.ui.menus import Menus
 from hrvviewer.ui.panels.start_page import StartPage
 from hrvviewer.ui.preferences import Preferences
@@ -107,6 +107,9 @@ class MainWindow(QMainWindow):
             self.open_file(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.activities.finish(EXPORT):
+            event.ignore()
+            return
         self.preferences.set_state("geometry", self.saveGeometry())
         self.activities.cancel()
         self.close_document()

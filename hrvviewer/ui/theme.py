@@ -38,6 +38,7 @@ def apply_theme(theme: str) -> None:
     palette.setColor(_Role.PlaceholderText, QColor("#a3adb8" if dark else "#5d6772"))
     for role in (_Role.Text, _Role.WindowText, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(colour_hex("muted", dark=dark)))
-    # Fusion honours a palette on every platform.
-    QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
+    # Fusion honours a palette on every platform. Setting it last makes the widgets that
+    # have a style sheet take up the new palette too.
+    QApplication.setStyle("Fusion")

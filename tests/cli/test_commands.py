@@ -98,13 +98,14 @@ def test_an_own_cohort_and_a_follow_up(run, tmp_path):
     (folder / "notes.txt").write_text("call back\n")
     status, output, errors = run("cohort", folder, "-o", tmp_path / "clinic.json")
     assert (status, "5 recordings" in output, "left out notes.txt" in errors) == (0, True, True)
-    ranks = []
+    ranks, earlier = [], write_intervals(tmp_path / "earlier.txt", sinus_intervals_s(5000))
     for path in files:
-        options = "--json", "--cohort", tmp_path / "clinic.json", "--follow-up", files[0]
+        options = "--json", "--cohort", tmp_path / "clinic.json", "--follow-up", earlier
         analyses = json.loads(run("analyze", path, *options)[1])["analyses"]
         ranks.append(analyses["cohort"]["tables"]["percentiles"][-1]["phi"])
         assert len(analyses["follow_up"]["tables"]["recordings"]) == 2
     assert sorted(ranks) == [10, 30, 50, 70, 90]
+    assert "recordings already" in run("analyze", earlier, "--follow-up", earlier)[2]
 
 
 def in_a_process(code, *arguments, display=True):

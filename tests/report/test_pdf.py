@@ -42,7 +42,7 @@ def test_users_text_stays_text(tmp_path):
     document.set_parameters({"return_map.lines": "<i>&amp=1,2,3,4"})
     text = " ".join(pages(document, tmp_path))
     assert f"Patient {name}" in text
-    assert "<i>&amp own line" in text
+    assert "<i>&amp=1,2,3,4" in text
 
 
 def test_signs_that_the_font_lacks_are_announced(tmp_path):

@@ -120,6 +120,13 @@ def test_export_prints_what_the_window_shows(demo_window, settle, answer, tmp_pa
     assert "saved as" in demo_window.activities.message.text()
 
 
+def test_closing_the_window_lets_an_export_finish(demo_window, answer, tmp_path):
+    answer(tmp_path / "late.pdf")
+    demo_window.menus.actions["Export PDF…"].trigger()
+    assert demo_window.close()
+    assert len(PdfReader(tmp_path / "late.pdf").pages) > 1
+
+
 def test_the_layout_is_remembered_and_can_be_reset(make_window, settle, rr_file):
     for expected_at_first in (True, False):
         window = make_window()

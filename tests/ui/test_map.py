@@ -57,7 +57,9 @@ def test_dragging_a_tolerance_updates_cone_members_and_presence(qtbot, demo_wind
 def test_the_controls_for_all_and_the_switches(qtbot, demo_window, settle):
     cones, scene = demo_window.workspace.cones, demo_window.workspace.map_panel.scene
     cones.rows["B1"].value.setValue(0.3)
-    cones.all_row.value.setValue(0.15)
+    cones.all_row.value.selectAll()
+    qtbot.keyClicks(cones.all_row.value, "0,15")
+    qtbot.keyClick(cones.all_row.value, Qt.Key.Key_Return)
     settle(demo_window)
     assert {cone.value.value() for cone in cones.rows.values()} == {0.15}
     qtbot.mouseClick(cones.rows["A1+"].switch, LEFT, pos=QPoint(6, 9))

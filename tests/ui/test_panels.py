@@ -65,6 +65,20 @@ def test_the_scan_runs_on_demand_cancels_and_leads_to_the_ecg(qtbot, demo_window
     assert runner.state("upo_scan").status is Status.DONE
 
 
+def test_an_on_demand_result_outlives_a_cursor_move(demo_window, settle):
+    document = demo_window.runner.document
+    page = demo_window.workspace.show_details("prediction")
+    page.job.start_button.click()
+    settle(demo_window)
+    assert not page.again.isVisible()
+    document.move_cursor(3600)
+    assert "09:00:00 to" in page.notes.text()
+    assert "prediction" in document.routine_ids()
+    page.again.click()
+    settle(demo_window)
+    assert "10:00:00 to" in page.notes.text()
+
+
 def test_every_view_draws_in_the_dark(demo_window, settle, answer, tmp_path):
     runner, actions = demo_window.runner, demo_window.menus.actions
     folder = tmp_path / "clinic"
@@ -90,6 +104,7 @@ def test_every_view_draws_in_the_dark(demo_window, settle, answer, tmp_path):
         for name, table in result.tables.items():
             view = demo_window.workspace.show_details(analysis.id, f"table {name}").table_view
             assert view.model().rowCount() == len(table.rows) > 0
+            assert view.palette().base().color().lightness() < 60
 
 
 def test_the_parameter_form_and_the_help(qtbot, demo_window, settle):

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
-from PySide6.QtGui import QIcon, QPixmap, QWheelEvent
+from PySide6.QtGui import QIcon, QPixmap, QValidator, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
     QCheckBox,
@@ -41,6 +41,11 @@ class _Slider(QSlider):
 
 
 class _SpinBox(QDoubleSpinBox):
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        """Either decimal mark will do, whatever the locale."""
+        mark = self.locale().decimalPoint()
+        return super().validate(text.replace(",", mark).replace(".", mark), position)
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 
@@ -68,10 +73,16 @@ class ConeRow(QWidget):
         self.value.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
         self.value.setFixedWidth(6 * digit_px + 6)
         self.value.valueChanged.connect(self.tolerance_changed)
+        # With the focus still here, N and P would be typed instead of stepping through members.
+        self.value.editingFinished.connect(self.value.clearFocus)
         for control in (self.slider, self.value):
             control.setAccessibleName(f"Tolerance of {title} in radians")
         self.parts = row(self.switch, self.presence, self.slider, self.value, gap=4)
         self.setLayout(self.parts)
+        # Fusion draws an empty box too faintly on a dark background.
+        self.switch.setStyleSheet(
+            "QCheckBox::indicator:unchecked { border: 1px solid gray; width: 12px; height: 12px; }"
+        )
 
     def show_tolerance(self, tolerance_rad: float) -> None:
         with QSignalBlocker(self.slider), QSignalBlocker(self.value):
@@ -129,7 +140,7 @@ class ConesPanel(Panel):
         lines = sorted(
             (cone.line for cone in return_map.cones.values()), key=lambda line: not line.own
         )
-        if lines != self._lines or is_dark() != self._dark:
+        if not lines or lines != self._lines or is_dark() != self._dark:
             self._build_rows(lines)
         view = self.document.map_view
         for line in lines:
@@ -156,8 +167,12 @@ class ConesPanel(Panel):
                 # The row is rebuilt as a result, so its click must end first.
                 remove = partial(QTimer.singleShot, 0, self, partial(self._remove, line.name))
                 cone_row.parts.addWidget(button("×", f"Remove {line.name}", remove, flat=True))
+        entries: list[QWidget] = [*self.rows.values()]
+        entries = entries or [
+            label("At this order a window has no direction.", quiet=True, wrap=True)
+        ]
         page = QWidget()
-        page.setLayout(layout := column(*self.rows.values(), STRETCH, gap=2))
+        page.setLayout(layout := column(*entries, STRETCH, gap=2))
         layout.setContentsMargins(0, 0, 2, 0)
         self._list.setWidget(page)
 

@@ -172,6 +172,7 @@ class MapScene(QWidget):
             return False
         at = event.position()
         if event.type() in (QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonDblClick):
+            self.setFocus()
             self._pressed_at = self._dragged_to = at
             self._dragging = False
         elif event.type() == QEvent.Type.MouseMove and event.buttons():

@@ -48,12 +48,15 @@ class HeaderPanel(Panel):
         self.warnings.setVisible(bool(recording.warnings))
         result = self.runner.state(self.analysis_id).result
         measures = result.measures if result else {}
+        reason = measures["labelled_v"].reason if result else None
         shown = [
             f"{title} {measures[name].text}"
             for name, title in _SHORT_TITLES.items()
             if name in measures and measures[name].value is not None
         ]
+        if reason and recording.beats:
+            shown.append("V and S unknown")
         self.figures.setText("    ".join(shown))
         self.figures.setToolTip(
-            tool_tip("V and S are shares of the beats, as the file labels them.")
+            tool_tip(reason or "V and S are shares of the beats, as the file labels them.")
         )

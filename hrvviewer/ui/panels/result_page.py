@@ -70,17 +70,19 @@ class ResultPage(Panel):
         inner.setStretch(0, 1)
         self.job = self.job_view(content)
         self._title, self._notice = label(bold=True), ElidedLabel(quiet=True)
-        self._resume = button("Finish", "Compute the rest", self.job.start_requested.emit)
+        self.again = button(
+            "Compute again", "In full, and at the cursor", self.job.start_requested.emit
+        )
         self._settings = button("Settings…", "The parameters of this analysis", self.open_settings)
         about = button("?", "What this shows, and its limits", self.open_help)
-        right = column(
-            row(self._title, self._notice, self._resume, self._settings, about), self.job
-        )
+        right = column(row(self._title, self._notice, self.again, self._settings, about), self.job)
         right.setStretch(1, 1)
         self.setLayout(row(self.contents, right, margin=4))
 
     def show_cursor(self) -> None:
         self.plot_view.show_cursor(self.document.cursor_s)
+        shown = self.runner.state(self.analysis_id).result is not None
+        self.again.setVisible(shown and self.runner.can_start(self.analysis_id))
 
     def watches(self, analysis_id: str) -> bool:
         return analysis_id in self._analyses
@@ -98,7 +100,7 @@ class ResultPage(Panel):
         self._notice.setText(RESEARCH_NOTICE if analysis.research else "")
         self._settings.setEnabled(bool(analysis.parameters or analysis.shared))
         incomplete = state.status is Status.CANCELLED and state.result is not None
-        self._resume.setVisible(incomplete)
+        self.show_cursor()
         views = _views_of(analysis, state.result)
         key = self._view_key if self._view_key in views else next(iter(views), self._view_key)
         # A chosen heading stays chosen, or the arrow keys could never pass it upwards.
@@ -110,7 +112,6 @@ class ResultPage(Panel):
             self.table_view.show_table(view, clock)
         else:
             self.plot_view.show_plot(view, clock)
-            self.show_cursor()
         self._views.setCurrentIndex(int(isinstance(view, Table)))
         stopped = ["Cancelled: this is incomplete."] if incomplete else []
         self.notes.setText(" ".join(filter(None, [*stopped, *state.result.notes, *_hints(view)])))

@@ -83,7 +83,7 @@ def _tachogram(intervals: Intervals, start_s: float) -> Plot:
     limits_s = start_s, start_s + _TACHOGRAM_S
     shown = slice(*np.searchsorted(intervals.end_s, limits_s))
     time_s, usable = intervals.end_s[shown], intervals.usable[shown]
-    # A gap of minutes would flatten everything else, so it is drawn at the limit of the usable.
+    # A gap of minutes would flatten everything else, so it is drawn short, and labelled.
     rr_ms = 1000 * np.where(
         usable, intervals.rr_s[shown], intervals.rr_s[shown].clip(0, LONGEST_UNCONFIRMED_S)
     )
@@ -96,9 +96,12 @@ def _tachogram(intervals: Intervals, start_s: float) -> Plot:
             layers.append(
                 Points(at_s, rr_ms[chosen], title, f"class_{name}", 5, time_s=at_s, texts=texts)
             )
-    layers.append(
-        Points(time_s[~usable], rr_ms[~usable], "Left out", "span_noise", 8, diamond=True)
+    lengths = tuple(
+        f"{rr_s:,.1f} s" if rr_s > LONGEST_UNCONFIRMED_S else ""
+        for rr_s in intervals.rr_s[shown][~usable]
     )
+    left_out = time_s[~usable], rr_ms[~usable]
+    layers.append(Points(*left_out, "Left out", "span_noise", 8, diamond=True, texts=lengths))
     range_ms = (
         (rr_ms.min() - 60, rr_ms.max() + 60 + 0.2 * np.ptp(rr_ms)) if len(rr_ms) else (400, 1200)
     )

@@ -141,9 +141,13 @@ class PlotView(Themed):
             return
         em = self.fontMetrics().height()
         x_range, y_range = self._box.viewRange()
+        # pyqtgraph drops a label that sticks out, so a low plot counts only on ticks inside.
+        if (height := self._box.height()) < 6 * em:
+            inset = min(0.5 * em / max(height, 1), 0.3) * (y_range[1] - y_range[0])
+            y_range = [y_range[0] + inset, y_range[1] - inset]
         for side, axis, span, most in (
             ("bottom", self._flat.x, x_range, self._box.width() / (2.8 * em)),
-            ("left", self._flat.y, y_range, self._box.height() / (1.3 * em)),
+            ("left", self._flat.y, y_range, height / (1.3 * em)),
         ):
             self.canvas.getAxis(side).setTicks([axis_ticks(axis, span, min(most, 24), self._clock)])
 

@@ -1,7 +1,10 @@
 """Shows any Table. A row with a time leads to its ECG."""
 
+import textwrap
+
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtWidgets import QAbstractItemView, QTableView
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.result import Table
@@ -9,7 +12,8 @@ from hrvviewer.ui.widgets.basics import tool_tip
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
-_COLUMN_LIMITS_PX = (46, 300)
+_COLUMN_LIMITS_PX = (38, 360)
+_NARROWEST_PROSE_PX = 110
 
 
 class _Model(QAbstractTableModel):
@@ -24,7 +28,7 @@ class _Model(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> object:
         titled = role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return self.table.columns[section].title if titled else None
+        return textwrap.fill(self.table.columns[section].title, 12) if titled else None
 
     def data(self, index: _Index, role: int = 0) -> object:
         if role in (_Role.DisplayRole, _Role.ToolTipRole):
@@ -64,9 +68,25 @@ class TableView(QTableView):
         self._model.beginResetModel()
         self._model.table, self._model.clock = table, clock
         self._model.endResetModel()
+        self._fit_columns()
+        modes = QHeaderView.ResizeMode
+        short = len(table.rows) < 30
+        self.verticalHeader().setSectionResizeMode(modes.ResizeToContents if short else modes.Fixed)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """A last column of prose wraps into the room that is left, if that is enough to read."""
         self.resizeColumnsToContents()
-        if len(table.rows) < 30:
-            self.resizeRowsToContents()
+        if any(isinstance(row[-1], str) for row in self.table.rows):
+            last = len(self.table.columns) - 1
+            # The scroll bar is always allowed for, or its coming and going would resize this again.
+            room_px = self.width() - self.verticalScrollBar().sizeHint().width() - 4
+            room_px -= self.horizontalHeader().sectionPosition(last)
+            if _NARROWEST_PROSE_PX <= room_px < self.columnWidth(last):
+                self.setColumnWidth(last, room_px)
 
     def _follow(self, index: QModelIndex) -> None:
         for column, cell in zip(self.table.columns, self.table.rows[index.row()], strict=True):
