@@ -32,11 +32,11 @@ class MapOverlay(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self._paint_labels(painter)
             if self.marker is not None:
                 painter.setPen(QPen(colour("text"), 2))
                 centre = QPointF(*self._to_screen(self.marker[None])[0])
                 painter.drawEllipse(centre, _MARKER_RADIUS_PX, _MARKER_RADIUS_PX)
-            self._paint_labels(painter)
             self._paint_key(painter)
             painter.setPen(colour("muted"))
             corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignLeft

@@ -69,7 +69,7 @@ class EcgPaper(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             leads, lane_px, gain_mm_per_mv = self._lanes(self._document.recording.leads)
             for index, lead in enumerate(leads):
-                baseline_px = self._text_px + (index + 0.58) * lane_px
+                baseline_px = self._text_px + (index + 0.66) * lane_px
                 self._paint_lead(painter, lead, baseline_px, gain_mm_per_mv * _PX_PER_MM)
             painter.fillRect(0, 0, self.width(), self._text_px, colour("background", 0.8))
             self._paint_beats(painter, self._document)
