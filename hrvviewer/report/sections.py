@@ -18,6 +18,8 @@ from hrvviewer.report.map_figure import MapFigure
 from hrvviewer.report.plot_figure import PlotFigure
 from hrvviewer.report.typography import BOLD, REGULAR, ink, text, text_width
 
+# Keeps a right-aligned number apart from the text in the next column.
+_COLUMN_GAP_PT = 10
 _ROW_STYLE: tuple[Any, ...] = (
     ("FONTNAME", (0, 0), (-1, -1), REGULAR),
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
@@ -112,7 +114,9 @@ def _table(table: Table, clock: Clock, width: float) -> Flowable:
         header.append(text(column.title, f"{style}_head"))
         columns.append([text(cell, style) for cell in words])
         longest_word = max(text_width(word, 7, BOLD) for word in column.title.split())
-        wanted.append(max(longest_word, *(text_width(cell, 7.5) for cell in words)) + 8)
+        wanted.append(
+            max(longest_word, *(text_width(cell, 7.5) for cell in words)) + _COLUMN_GAP_PT + 5
+        )
     # Columns of prose wrap; the others keep the width that they need.
     prose = [size > width / 4 for size in wanted]
     fixed = sum(size for size, wraps in zip(wanted, prose, strict=True) if not wraps)
@@ -123,6 +127,7 @@ def _table(table: Table, clock: Clock, width: float) -> Flowable:
         ]
     rules = [
         *_ROW_STYLE,
+        ("LEFTPADDING", (1, 0), (-1, -1), _COLUMN_GAP_PT),
         ("LINEBELOW", (0, 0), (-1, 0), 0.5, ink("muted")),
         ("ROWBACKGROUNDS", (0, 1), (-1, -1), [None, HexColor("#f3f5f7")]),
     ]
