@@ -10,7 +10,7 @@ from hrvviewer.analyses.return_map.series import CONVENTIONS
 from hrvviewer.analyses.study import Study
 from hrvviewer.document.files import load_json, save_json
 from hrvviewer.document.opening import open_recording
-from hrvviewer.model.cohort import Cohort, CohortMember, MapProfile
+from hrvviewer.model.cohort import Cohort, CohortMember, MapProfile, as_stored
 from hrvviewer.model.errors import FileError, NotComputableError
 from hrvviewer.model.progress import Progress
 from hrvviewer.resources import resource_path
@@ -65,7 +65,7 @@ def save_cohort(cohort: Cohort, path: Path) -> None:
             "maps": {
                 convention: {
                     "analysed_s": round(profile.analysed_s),
-                    "values": {name: float(f"{v:.6g}") for name, v in profile.values.items()},
+                    "values": {name: as_stored(v) for name, v in profile.values.items()},
                 }
                 for convention, profile in member.maps.items()
             },

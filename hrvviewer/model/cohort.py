@@ -4,6 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 
+def as_stored(figure: float) -> float:
+    """A figure at the six significant digits that cohort files keep."""
+    return float(f"{figure:.6g}")
+
+
 @dataclass(frozen=True)
 class MapProfile:
     """A recording's return-map figures under one convention.

@@ -11,7 +11,7 @@ from hrvviewer.analyses.return_map.phi import PHI_INTERVALS, phi_at
 from hrvviewer.analyses.return_map.series import CONVENTIONS
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.clock import DAY_S, format_duration
-from hrvviewer.model.cohort import Cohort, CohortMember, MapProfile
+from hrvviewer.model.cohort import Cohort, CohortMember, MapProfile, as_stored
 from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.progress import Progress
 
@@ -99,6 +99,6 @@ def percentile(
     if figure != "phi" and not lengths_alike(profile.analysed_s, typical_s):
         here, there = format_duration(profile.analysed_s), format_duration(typical_s)
         return f"the lengths differ ({here} against {there})"
-    # Cohort files keep six significant digits; a member must still tie with itself.
-    own = float(f"{profile.values[figure]:.6g}")
+    # A member of the cohort must tie with its own stored figure.
+    own = as_stored(profile.values[figure])
     return 100 * sum((value < own) + (value == own) / 2 for value in values) / len(values)

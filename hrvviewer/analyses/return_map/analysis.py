@@ -104,9 +104,10 @@ class ReturnMapAnalysis(Analysis):
         )
         phi = curve.get(order)
         no_block = f"no block of {order} intervals is usable"
+        presences = {name: return_map.presence_percent(name) for name in return_map.cones}
         values: dict[str, float | str] = {
             **dict.fromkeys(MAIN_LINES, "a window of two intervals has no direction"),
-            **{name: return_map.presence_percent(name) for name in return_map.cones},
+            **presences,
             "phi": phi.value if phi else no_block,
             "phi_low": phi.low if phi else no_block,
             "phi_high": phi.high if phi else no_block,
@@ -117,8 +118,7 @@ class ReturnMapAnalysis(Analysis):
             measures["phi"] = Measure(
                 phi.value, wording=f"{format_number(phi.value)} at N = {order}"
             )
-        for name in return_map.cones:
-            measures.setdefault(name, Measure(return_map.presence_percent(name), "%"))
+        measures |= {name: Measure(percent, "%") for name, percent in presences.items()}
         for line in parse_own_lines(settings["lines"]):
             reason = f"its {len(line.direction)} numbers do not fit N = {order}"
             measures.setdefault(line.name, Measure(None, "%", reason))

@@ -143,7 +143,6 @@ class UpoAnalysis(Analysis):
                 "spectrum": plots.spectrum_plot(segment.series),
             },
             notes=notes,
-            detail=segment,
         )
         if not count or not found.peaks:
             return result

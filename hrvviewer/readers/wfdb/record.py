@@ -56,12 +56,13 @@ def read_wfdb(path: Path, header_path: Path) -> Recording:
     marked = [entries for entries, found in beat_lists if found is None or found is beats]
     names = {number: lead.name for number, lead in signals.by_number.items()}
     spans = [span for entries in marked for span in spans_in(entries, names, duration_s)]
-    if not any(map(marks_rhythm, marked)):
-        # Audited beats may come without any rhythm, and AF must not pass for variability.
-        for entries in [entries for entries in annotators if marks_rhythm(entries)][:1]:
-            if af := [s for s in spans_in(entries, names, duration_s) if s.kind is SpanKind.AF]:
-                spans += af
-                warnings.append(f"The beats come with no rhythm; AF is from {entries.path.name}.")
+    # Audited beats may come without any rhythm, and AF must not pass for variability.
+    rhythm = next(filter(marks_rhythm, [*marked, *annotators]), None)
+    if rhythm and rhythm not in marked:
+        af = [span for span in spans_in(rhythm, names, duration_s) if span.kind is SpanKind.AF]
+        if af:
+            spans += af
+            warnings.append(f"The beats come with no rhythm; AF is from {rhythm.path.name}.")
     return Recording(
         name=header_path.stem,
         format="wfdb",
