@@ -78,3 +78,9 @@ def test_follow_up_is_in_order_of_date():
     assert [row["change_percent"] for row in rows[1:]] == pytest.approx([-25, -50])
     assert values(result)["hrv80_change"] == pytest.approx(-10)
     assert result.plots["space"].layers[-1].layer.texts == ("1", "2", "3")
+
+
+def test_follow_up_says_which_recordings_are_too_short_for_phi():
+    document = Document(beat_recording(sinus_intervals_s(5000), name="long"))
+    document.set_follow_up([beat_recording(sinus_intervals_s(3000), name="short")])
+    assert document.compute("follow_up").notes[-1].endswith("not in its plots: short.")

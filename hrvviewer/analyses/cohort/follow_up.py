@@ -91,7 +91,7 @@ class FollowUp(Analysis):
                 "curves": Plot("M-curves", RATE_AXIS, Axis("RMSSD", "ms", log=True), tuple(layers)),
                 **space_plots(study.cohorts, settings["convention"], path, "This patient"),
             },
-            notes=_notes(study, dated),
+            notes=_notes(study, visits, dated),
         )
 
 
@@ -137,8 +137,8 @@ def _table(visits: list[_Visit], changes: list[tuple[float, float] | None]) -> T
     return Table("Recordings", columns, tuple(rows))
 
 
-def _notes(study: Study, dated: bool) -> tuple[str, ...]:
-    recordings = (*study.follow_up, study.recording)
+def _notes(study: Study, visits: list[_Visit], dated: bool) -> tuple[str, ...]:
+    recordings = [visit.recording for visit in visits]
     notes = []
     if not dated:
         notes.append("Not every file has a date: the order is as added, with this recording last.")
@@ -148,6 +148,8 @@ def _notes(study: Study, dated: bool) -> tuple[str, ...]:
         notes.append("The recordings were timed at different resolutions, which shifts HRV(80).")
     if not lengths_alike(*(recording.duration_s for recording in recordings)):
         notes.append("The lengths differ more than twofold, so a change may only reflect that.")
+    if short := [visit.recording.name for visit in visits if "phi" not in visit.figures]:
+        notes.append(f"Too few usable intervals for Φ_5, so not in its plots: {', '.join(short)}.")
     if study.scope.range_s:
         notes.append("The chosen range applies to this recording only.")
     return tuple(notes)
