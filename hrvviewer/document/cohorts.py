@@ -17,6 +17,7 @@ from hrvviewer.resources import resource_path
 
 _KIND, _VERSION = "cohort", 1
 _BUNDLED = ("nsrdb", "fantasia", "nsr2db", "chf2db", "sddb")
+_SEVERAL_FILES = ("wfdb", "ishne")
 
 
 @cache
@@ -29,7 +30,7 @@ def read_members(
 ) -> tuple[tuple[CohortMember, ...], list[str]]:
     """The figures of each recording in a folder, and a message for each file left out.
 
-    A WFDB record counts once, through its header or, if given, its `annotator` file.
+    A recording counts once: a WFDB record through its header or, if given, its `annotator` file.
     """
     try:
         files = sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith("."))
@@ -43,10 +44,16 @@ def read_members(
         for name in sorted(records - {p.stem for p in paths})
     ]
     members = []
+    seen: set[tuple[str, str]] = set()
     for done, path in enumerate(paths):
         progress.report(done / len(paths))
         try:
-            members.append(cohort_member(Study(open_recording(path)), Progress()))
+            recording = open_recording(path)
+            if recording.format in _SEVERAL_FILES:
+                if (key := (recording.format, recording.name)) in seen:
+                    continue
+                seen.add(key)
+            members.append(cohort_member(Study(recording), Progress()))
         except FileError as error:
             skipped.append(f"{path.name}: {error.cause}")
         except NotComputableError as error:

@@ -8,27 +8,40 @@ import numpy as np
 from hrvviewer.document.document import Document
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Result
+from hrvviewer.model.spans import SpanKind
 
 
 def recording_json(recording: Recording) -> dict[str, object]:
     """`beats` and `rr` describe what the file holds, before any filter."""
-    beats = recording.beats
-    rr = None
-    if beats and len(beats) > 1:
-        rr = {"count": len(beats) - 1, "mean_ms": 1000 * float(np.diff(beats.time_s).mean())}
+    beats, rr_s, rr = recording.beats, recording.stored_rr_s, None
+    if rr_s is None and beats:
+        rr_s = np.diff(beats.time_s)
+    if rr_s is not None and len(rr_s):
+        rr = {"count": len(rr_s), "mean_ms": 1000 * float(rr_s.mean())}
     return {
         "format": recording.format,
         "start": recording.clock.start_iso(),
         "duration_s": recording.duration_s,
         "warnings": list(recording.warnings),
         "leads": [
-            {"name": lead.name, "fs_hz": lead.fs_hz, "samples": lead.samples}
+            {
+                "name": lead.name,
+                "fs_hz": lead.fs_hz,
+                "samples": lead.stored_samples or lead.samples,
+            }
             for lead in recording.leads
         ],
         "beats": len(beats) if beats else None,
         "rr": rr,
         "beat_source": beats.source if beats else None,
         "synthetic": recording.synthetic,
+        "uncalibrated_leads": [lead.name for lead in recording.leads if not lead.calibrated],
+        "gaps": [
+            {"start_s": span.start_s, "end_s": span.end_s}
+            for span in recording.spans
+            if span.kind is SpanKind.GAP
+        ],
+        "markers": [asdict(marker) for marker in recording.markers],
     }
 
 

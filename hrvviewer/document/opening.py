@@ -4,13 +4,16 @@ import os
 from dataclasses import replace
 
 from hrvviewer.beats.pauses import confirmed_pauses
+from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.model.recording import Recording
 from hrvviewer.readers import demo_recording, read_recording
 
 
-def open_recording(path: str | os.PathLike[str]) -> Recording:
+def open_recording(
+    path: str | os.PathLike[str], *, options: ImportOptions | None = None
+) -> Recording:
     """Raises FileError, naming the cause, if the file cannot be read."""
-    return _with_pauses(read_recording(path))
+    return _with_pauses(read_recording(path, options=options))
 
 
 def open_demo() -> Recording:

@@ -9,10 +9,19 @@ DAY_S = 86_400
 
 @dataclass(frozen=True)
 class Clock:
-    """The start of a recording. Files often give a time without a date, or neither."""
+    """The start of a recording. Files often give a time without a date, or neither.
+
+    `utc_offset_s` is set only where the file counts in UTC; it is 0 if the local time is unknown.
+    """
 
     start_time: dt.time | None = None
     start_date: dt.date | None = None
+    utc_offset_s: int | None = None
+
+    @property
+    def _zone(self) -> dt.timezone | None:
+        offset_s = self.utc_offset_s
+        return None if offset_s is None else dt.timezone(dt.timedelta(seconds=offset_s))
 
     @property
     def known(self) -> bool:
@@ -36,12 +45,12 @@ class Clock:
             return None
         if self.start_date is None:
             return self.start_time.isoformat()
-        return dt.datetime.combine(self.start_date, self.start_time).isoformat()
+        return dt.datetime.combine(self.start_date, self.start_time, self._zone).isoformat()
 
     def describe_start(self) -> str:
         if self.start_time is None:
             return "unknown"
-        time = f"{self.start_time:%H:%M:%S}"
+        time = f"{self.start_time:%H:%M:%S} {self._zone or ''}".strip()
         return f"{self.start_date} {time}" if self.start_date else f"{time}, date unknown"
 
     def format(self, time_s: float, *, seconds: bool = True, day: bool = False) -> str:

@@ -18,6 +18,17 @@ class FileError(RefusalError):
         self.cause = cause
 
 
+class AmbiguousFileError(FileError):
+    """A file can be read once the user has said what it means.
+
+    `doubt` says what is unclear, and `remedy` which command-line flags settle it.
+    """
+
+    def __init__(self, path: Path, doubt: str, remedy: str) -> None:
+        super().__init__(path, f"{doubt}; {remedy}")
+        self.doubt = doubt
+
+
 class SettingError(RefusalError):
     """A parameter or option has a value that cannot be used."""
 

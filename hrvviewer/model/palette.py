@@ -37,6 +37,7 @@ _COLOURS = {
     "class_F": _PINK,
     "class_Q": _OLIVE,
     "class_P": _GREEN,
+    "marker": _WINE,
     "span_gap": _GREY,
     "span_noise": _ORANGE,
     "span_noisy_lead": _OLIVE,

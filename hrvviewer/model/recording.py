@@ -10,6 +10,7 @@ import numpy as np
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.beats import Beats
 from hrvviewer.model.clock import DAY_S, Clock, format_duration
+from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.model.spans import Span
 
 LONGEST_RECORDING_S = 366 * DAY_S
@@ -18,12 +19,25 @@ SYNTHETIC_NOTICE = "SYNTHETIC DATA: generated, not a patient"
 
 @dataclass(frozen=True, eq=False)
 class Lead:
-    """One ECG lead. `fetch_mv(start, stop)` is only asked for samples that exist."""
+    """One ECG lead. `fetch_mv(start, stop)` is only asked for samples that exist.
+
+    Attributes
+    ----------
+    samples
+        From the start of the recording to the lead's end, gaps included.
+    calibrated
+        False if the file gives no unit or scale. The values are then of about the size of an ECG
+        in mV, but no amplitude may be reported from them.
+    stored_samples
+        How many of `samples` the file holds, if it leaves out the gaps.
+    """
 
     name: str
     fs_hz: float
     samples: int
     fetch_mv: Callable[[int, int], Floats] = field(repr=False)
+    calibrated: bool = True
+    stored_samples: int | None = None
 
     @property
     def duration_s(self) -> float:
@@ -48,15 +62,45 @@ class Patient:
     name: str | None = None
     age_years: float | None = None
     sex: str | None = None
+    identifier: str | None = None
 
     def describe(self) -> str:
         age = None if self.age_years is None else f"{self.age_years:g} years"
-        return ", ".join(part for part in (self.name, age, self.sex) if part)
+        identifier = self.identifier and f"ID {self.identifier}"
+        return ", ".join(part for part in (self.name, identifier, age, self.sex) if part)
+
+
+@dataclass(frozen=True)
+class Marker:
+    """A diary entry, a press of the event button, or a comment in the file."""
+
+    time_s: float
+    text: str
+    duration_s: float | None = None
+
+    @property
+    def end_s(self) -> float:
+        return self.time_s + (self.duration_s or 0)
+
+    def describe(self) -> str:
+        return f"{self.text} ({format_duration(self.duration_s)})" if self.duration_s else self.text
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """`warnings` says what the reader had to assume or leave out."""
+    """What a file holds.
+
+    Attributes
+    ----------
+    warnings
+        What the reader had to assume or leave out.
+    markers
+        In order of time.
+    stored_rr_s
+        The intervals as the file lists them, where they may differ from those between `beats`.
+    import_options
+        The choices with which it was read, the user's and the reader's; None if there were none.
+    """
 
     name: str
     format: str
@@ -69,10 +113,19 @@ class Recording:
     patient: Patient = field(default_factory=Patient)
     warnings: tuple[str, ...] = ()
     synthetic: bool = False
+    markers: tuple[Marker, ...] = ()
+    stored_rr_s: Floats | None = field(default=None, repr=False)
+    import_options: ImportOptions | None = None
+
+    def markers_between(self, start_s: float, end_s: float) -> list[Marker]:
+        return [m for m in self.markers if m.end_s >= start_s and m.time_s <= end_s]
 
     def facts(self) -> dict[str, str]:
         """What identifies the recording, in words, by title."""
-        leads = ", ".join(f"{lead.name} ({lead.fs_hz:g} Hz)" for lead in self.leads)
+        leads = ", ".join(
+            f"{lead.name} ({lead.fs_hz:g} Hz{'' if lead.calibrated else ', unit unknown'})"
+            for lead in self.leads
+        )
         return {
             "Patient": self.patient.describe() or "no details in the file",
             "Start": self.clock.describe_start(),

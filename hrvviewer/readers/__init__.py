@@ -1,6 +1,7 @@
 """From a file to a Recording. One module a format, chosen by content."""
 
 from hrvviewer.readers.demo import demo_recording
-from hrvviewer.readers.dispatch import read_recording
+from hrvviewer.readers.dispatch import preview_file, read_recording
+from hrvviewer.readers.table import Preview
 
-__all__ = ["demo_recording", "read_recording"]
+__all__ = ["Preview", "demo_recording", "preview_file", "read_recording"]

@@ -1,41 +1,76 @@
 """Choose the reader for a file by its content."""
 
 import os
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from hrvviewer.model.errors import FileError
+from hrvviewer.model.errors import AmbiguousFileError, FileError
+from hrvviewer.model.import_options import HIGHEST_RATE_HZ, Content, ImportOptions
 from hrvviewer.model.recording import LONGEST_RECORDING_S, Recording
-from hrvviewer.readers.rr_column import read_rr_column
-from hrvviewer.readers.text import looks_like_text
-from hrvviewer.readers.wfdb import find_header, read_wfdb
+from hrvviewer.readers import ishne
+from hrvviewer.readers.containers import member_names
+from hrvviewer.readers.edf import is_edf, read_edf
+from hrvviewer.readers.leads import MOST_LEADS
+from hrvviewer.readers.rr import fit, mibf, sections, xml
+from hrvviewer.readers.table import Preview, preview_table, read_beat_list, read_table
+from hrvviewer.readers.table.xlsx import WORKBOOK
+from hrvviewer.readers.text import decode, looks_like_text
+from hrvviewer.readers.wfdb import find_header, read_lone_annotations, read_wfdb
 
+_Reader = Callable[[Path, ImportOptions], Recording]
 _HEAD_BYTES = 4096
-_READABLE = "hrvviewer reads WFDB records and text files with one RR interval a line"
-_UNSUPPORTED = (
-    (0, b"ISHNE1.0", "an ISHNE file"),
-    (0, b"ANN  1.0", "an ISHNE annotation file"),
-    (0, b"0       ", "an EDF file"),
-    (0, b"\xffBIOSEMI", "a BDF file"),
-    (8, b".FIT", "a FIT file"),
-    (0, b"[Params]", "a Polar HRM file"),
+_MOST_MARKERS = 10_000
+_READABLE = (
+    "hrvviewer reads WFDB, ISHNE, EDF and BDF, the files of heart-rate monitors, "
+    "and tables of RR intervals or ECG samples"
+)
+_FOREIGN = (
     (0, b"%PDF-", "a PDF document"),
-    (0, b"PK\x03\x04", "a ZIP archive or an office document"),
+    (0, b"\xd0\xcf\x11\xe0", "an old or locked Office file (save it as .xlsx or CSV)"),
+    (0, b"\x1f\x8b\x08", "a gzip archive (unpack it first)"),
+    (0, b"\x00\x05\x16\x07", "a Mac's note about another file (open the one without ._)"),
+    (0, b"MATLAB 5", "a MATLAB file without a WFDB header beside it"),
+    (128, b"DICM", "a DICOM file"),
 )
 
 
-def read_recording(path: str | os.PathLike[str]) -> Recording:
-    """Open any file of a recording. Raises FileError, naming the cause, if that fails."""
-    path = Path(path)
+def read_recording(
+    path: str | os.PathLike[str], *, options: ImportOptions | None = None
+) -> Recording:
+    """Open any file of a recording. Raises FileError, naming the cause, if that fails.
+
+    That is an AmbiguousFileError if other `options` could settle it.
+    """
+    path, options = Path(path), options or ImportOptions()
     try:
-        recording = _read(path)
+        recording = _reader_for(path)(path, options)
     except OSError as error:
         raise FileError(Path(error.filename or path), error) from error
-    if recording.duration_s > LONGEST_RECORDING_S:
-        raise FileError(path, "it claims to last more than a year, so it is probably damaged")
-    return recording
+    _check_limits(path, recording)
+    if options != ImportOptions() and recording.import_options is None:
+        unused = "The import options were not used: this file says itself what it holds."
+        recording = replace(recording, warnings=(*recording.warnings, unused))
+    return _with_tidy_markers(recording)
 
 
-def _read(path: Path) -> Recording:
+def preview_file(path: Path, options: ImportOptions) -> Preview:
+    """What `options` make of a file; of a table, only the beginning is read."""
+    try:
+        if _reader_for(path) in (read_table, _read_text_table):
+            return preview_table(path, options)
+        return Preview(recording=read_recording(path, options=options))
+    except AmbiguousFileError as error:
+        return Preview(problem=error.doubt)
+    except FileError as error:
+        return Preview(problem=error.cause)
+    except OSError as error:
+        return Preview(problem=FileError(path, error).cause)
+
+
+def _reader_for(path: Path) -> _Reader:
     if path.is_dir():
         raise FileError(path, "this is a folder; choose one of the recording's files")
     if not path.is_file():
@@ -44,16 +79,78 @@ def _read(path: Path) -> Recording:
         head = file.read(_HEAD_BYTES)
     if not head:
         raise FileError(path, "the file is empty")
-    for offset, signature, description in _UNSUPPORTED:
-        if head.startswith(signature, offset):
-            raise FileError(path, f"this is {description}; {_READABLE}")
+    if head.startswith((ishne.SIGNAL_MARK, ishne.ANNOTATION_MARK)):
+        return _without_options(ishne.read_ishne)
+    if is_edf(head):
+        return read_edf
+    if head.startswith(b".FIT", 8):
+        return _without_options(fit.read_fit)
+    if head.startswith(b"PK\x03\x04"):
+        is_workbook = WORKBOOK in member_names(path)
+        return read_table if is_workbook else _without_options(xml.read_zipped_xml)
+    foreign = next((name for at, mark, name in _FOREIGN if head.startswith(mark, at)), None)
     is_text = looks_like_text(head)
-    if header_path := find_header(path, is_text=is_text):
-        return read_wfdb(path, header_path)
-    if is_text:
-        return read_rr_column(path)
+    if header_path := find_header(path, is_text=is_text or bool(foreign)):
+        return _without_options(partial(read_wfdb, header_path=header_path))
+    if foreign:
+        raise FileError(path, f"this is {foreign}; {_READABLE}")
+    return _text_reader(decode(head)) if is_text else _read_unmarked
+
+
+def _text_reader(text: str) -> _Reader:
+    for recognises, read in (
+        (xml.is_xml, xml.read_xml),
+        (sections.is_hrm, sections.read_hrm),
+        (sections.is_sdf, sections.read_sdf),
+    ):
+        if recognises(text):
+            return _without_options(read)
+    return mibf.read_mibf if mibf.is_mibf(text) else _read_text_table
+
+
+def _without_options(read: Callable[[Path], Recording]) -> _Reader:
+    return lambda path, _: read(path)
+
+
+def _read_text_table(path: Path, options: ImportOptions) -> Recording:
+    recording = read_table(path, options)
+    if recording.import_options and recording.import_options.content is Content.BEAT_TIMES:
+        with suppress(FileError):
+            if read_beat_list(path):
+                return ishne.with_ishne_signal(recording, path)
+    return recording
+
+
+def _read_unmarked(path: Path, options: ImportOptions) -> Recording:
+    if recording := read_lone_annotations(path, options.rate_hz):
+        return recording
     raise FileError(
         path,
         f"the format is not recognised; {_READABLE} "
-        f"(a WFDB signal or annotation file needs its header, {path.stem}.hea, beside it)",
+        f"(a WFDB signal file needs its header, {path.stem}.hea, beside it)",
     )
+
+
+def _check_limits(path: Path, recording: Recording) -> None:
+    if not recording.duration_s <= LONGEST_RECORDING_S:
+        raise FileError(path, "it claims to last more than a year, so it is probably damaged")
+    if len(recording.leads) > MOST_LEADS:
+        raise FileError(path, f"{len(recording.leads)} leads are beyond the limit of {MOST_LEADS}")
+    if (rate_hz := max((lead.fs_hz for lead in recording.leads), default=0)) > HIGHEST_RATE_HZ:
+        raise FileError(path, f"a sampling rate of {rate_hz:g} Hz is beyond the limit of 100 kHz")
+
+
+def _with_tidy_markers(recording: Recording) -> Recording:
+    markers = sorted(recording.markers, key=lambda marker: marker.time_s)
+    # A note such as "recording ends" may fall just outside.
+    within = [marker for marker in markers if -1 <= marker.time_s <= recording.duration_s + 1]
+    warnings = list(recording.warnings)
+    if outside := len(markers) - len(within):
+        warnings.append(f"{outside} event(s) lie outside the recording and are left out.")
+    if len(within) > _MOST_MARKERS:
+        warnings.append(f"Only the first {_MOST_MARKERS:,} of {len(within):,} events are kept.")
+    kept = (
+        replace(marker, time_s=min(max(marker.time_s, 0.0), recording.duration_s))
+        for marker in within[:_MOST_MARKERS]
+    )
+    return replace(recording, markers=tuple(kept), warnings=tuple(warnings))

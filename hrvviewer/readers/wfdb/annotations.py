@@ -8,16 +8,20 @@ import numpy as np
 
 from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.errors import FileError
+from hrvviewer.readers.text import field_text
 
 _LAST_CODE = 49
 _SKIP, _SUBTYPE, _TEXT = 59, 61, 63
-_LARGEST_BYTES = 512 * 2**20
-_RESOLUTION = re.compile(r"## time resolution: *(\d{1,6}(?:\.\d*)?)")
+_LARGEST_BYTES = 64 * 2**20
+_RESOLUTION = re.compile(r"## time resolution: *(\d{1,6}(?:\.\d{0,12})?)")
 
 
 @dataclass(frozen=True, eq=False)
 class Annotations:
-    """Entries in order of time. `texts` maps an entry's index to its text."""
+    """Entries in order of time. `texts` maps an entry's index to its text.
+
+    `own_rate` is set if the file gives its rate itself, rather than taking the header's.
+    """
 
     path: Path
     rate_hz: float
@@ -25,6 +29,7 @@ class Annotations:
     code: Ints
     subtype: Ints
     texts: dict[int, str]
+    own_rate: bool = False
 
 
 def read_annotations(path: Path, frame_rate_hz: float) -> Annotations:
@@ -65,7 +70,7 @@ def read_annotations(path: Path, frame_rate_hz: float) -> Annotations:
         elif code == _SUBTYPE:
             subtypes[index] = field & 255
         elif code == _TEXT:
-            texts[index] = payload[:field].split(b"\0")[0].decode("latin-1")
+            texts[index] = field_text(payload[:field])
     if words[index:].any():
         raise invalid
 
@@ -81,5 +86,7 @@ def read_annotations(path: Path, frame_rate_hz: float) -> Annotations:
             subtype[owner[position]] = value
     entry_texts = {int(owner[at]): text for at, text in texts.items() if owner[at] >= 0}
     own_rates = (_RESOLUTION.match(text) for text in entry_texts.values())
-    rate_hz = next((float(match[1]) for match in own_rates if match), 0) or frame_rate_hz
-    return Annotations(path, rate_hz, samples / rate_hz, entry_codes, subtype, entry_texts)
+    own_hz = next((float(match[1]) for match in own_rates if match), 0)
+    rate_hz = own_hz or frame_rate_hz
+    time_s = samples / rate_hz
+    return Annotations(path, rate_hz, time_s, entry_codes, subtype, entry_texts, bool(own_hz))

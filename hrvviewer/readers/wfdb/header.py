@@ -7,18 +7,23 @@ from pathlib import Path
 
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.errors import FileError
-from hrvviewer.model.recording import Patient
+from hrvviewer.model.recording import LONGEST_RECORDING_S, Patient
+from hrvviewer.readers.files import files_in, folded
+from hrvviewer.readers.stamps import MONTHS
 from hrvviewer.readers.text import read_lines
 
+NO_FILE = "~"
 _DEFAULT_RATE_HZ = 250.0
+_LARGEST_BYTES = 16 * 2**20
+_LONGEST_LINE = 1000
 _RATE_LIMITS_HZ = (0.01, 100_000.0)
 _DECIMAL = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,2})?"
 _RECORD_LINE = re.compile(
-    r"(?P<name>\S+?)(?:/(?P<segments>\d{1,9}))?\s+(?P<signals>\d{1,4})"
+    r"(?P<name>\S+?(?: [^\d\s]\S*?)*)(?:/(?P<segments>\d{1,9}))?\s+(?P<signals>\d{1,4})"
     rf"(?:\s+(?P<rate>{_DECIMAL})(?:/\S+)?(?:\s+(?P<frames>\d{{1,15}})(?:\s+(?P<start>.+))?)?)?"
 )
 _SIGNAL_LINE = re.compile(
-    r"(?P<file>\S+)\s+(?P<format>\d{1,3})(?:x(?P<per_frame>[1-9]\d{0,3}))?"
+    r"(?P<file>[^.]{1,80}\.\S+|\S+)\s+(?P<format>\d{1,3})(?:x(?P<per_frame>[1-9]\d{0,3}))?"
     r"(?::(?P<skew>\d{1,6}))?(?:\+(?P<offset>\d{1,12}))?"
     rf"(?:\s+(?P<gain>{_DECIMAL})(?:\((?P<baseline>-?\d{{1,12}})\))?(?:/(?P<unit>\S+))?"
     r"(?:\s+\d+(?:\s+(?P<zero>-?\d{1,12})(?:\s+(?P<first>-?\d{1,12})"
@@ -26,7 +31,6 @@ _SIGNAL_LINE = re.compile(
 )
 _SEGMENT_LINE = re.compile(r"(?P<name>\S+)\s+(?P<frames>\d{1,15})")
 _TIME = re.compile(r"(?<![\d:])(\d\d?):(\d\d?):(\d\d?)(?:[.,](\d{1,6})\d*)?(?![\d:])")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = re.compile(r"(\d\d?)[-/.](\d\d?|[a-z]{3})[-/.](\d{4})")
 
 
@@ -66,9 +70,22 @@ class Header:
             raise FileError(self.path, f"it names a file outside its own folder: {name!r}")
         return self.path.parent.joinpath(*parts)
 
+    def find_signal(self, name: str) -> Path:
+        """As `locate`, but files get moved out of their folder, and renamed with their header."""
+        path = self.locate(name)
+        if name == NO_FILE or path.is_file():
+            return path
+        beside = {folded(other.name): other for other in files_in(self.path.parent)}
+        names = [path.name]
+        if len({spec.file for spec in self.signals}) == 1 and path.suffix.lower() != ".hea":
+            names.append(self.path.stem + path.suffix)
+        return next((beside[key] for key in map(folded, names) if key in beside), path)
+
 
 def read_header(path: Path) -> Header:
-    lines = read_lines(path)
+    if path.stat().st_size > _LARGEST_BYTES:
+        raise FileError(path, "this is too large to be a WFDB header")
+    lines = [line[:_LONGEST_LINE] for line in read_lines(path)]
     comments = [line.lstrip("# ") for line in lines if line.startswith("#")]
     entries = [line for line in lines if line and not line.startswith("#")]
     record = _RECORD_LINE.fullmatch(entries[0]) if entries else None
@@ -81,9 +98,12 @@ def read_header(path: Path) -> Header:
     if not _decimal(record["rate"]):
         warnings.append("The header gives no sampling rate; WFDB's default of 250 Hz is assumed.")
 
-    segmented = record["segments"] is not None
+    if int(record["frames"] or 0) / rate_hz > LONGEST_RECORDING_S:
+        raise FileError(path, "it claims to last more than a year, so it is probably damaged")
+
+    segmented = _is_segmented(record, entries[1:])
     kind, pattern = ("segment", _SEGMENT_LINE) if segmented else ("signal", _SIGNAL_LINE)
-    declared = int(record["segments"] or record["signals"])
+    declared = int(record["segments" if segmented else "signals"])
     if len(entries) - 1 < declared:
         raise FileError(path, f"it declares {declared} {kind}s but describes {len(entries) - 1}")
     matches = []
@@ -101,6 +121,12 @@ def read_header(path: Path) -> Header:
         patient=_parse_patient(comments),
         warnings=tuple(warnings),
     )
+
+
+def _is_segmented(record: re.Match[str], lines: list[str]) -> bool:
+    """In "mitdb/100", the number is a record in a folder rather than a count of segments."""
+    lists_signals = len(lines) == int(record["signals"]) and all("." in line for line in lines)
+    return record["segments"] is not None and not lists_signals
 
 
 def _decimal(text: str | None) -> float:
@@ -151,7 +177,7 @@ def _parse_date(text: str) -> dt.date | None:
     day, month, year = match.groups()
     try:
         return dt.date(
-            int(year), _MONTHS.index(month) + 1 if month.isalpha() else int(month), int(day)
+            int(year), MONTHS.index(month) + 1 if month.isalpha() else int(month), int(day)
         )
     except ValueError:
         return None
@@ -167,7 +193,9 @@ def _parse_patient(comments: list[str]) -> Patient:
         age_text, sex_text = match[1], match[2]
     else:
         age_text, sex_text = age[1] if age else "", sex[1] if sex else ""
+    name = re.search(r"^<?(?:patient )?name>?: *([^<\n]+)", text, re.IGNORECASE | re.MULTILINE)
     return Patient(
+        name=name[1].strip() if name else None,
         age_years=float(age_text) if age_text and float(age_text) <= 125 else None,
         sex={"M": "male", "F": "female"}.get(sex_text.upper()),
     )

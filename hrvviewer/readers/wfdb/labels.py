@@ -6,6 +6,7 @@ import numpy as np
 
 from hrvviewer.model.arrays import Flags, Floats
 from hrvviewer.model.beats import BeatClass, Beats
+from hrvviewer.model.recording import Marker
 from hrvviewer.model.spans import Span, SpanKind
 from hrvviewer.readers.wfdb.annotations import Annotations
 
@@ -39,7 +40,7 @@ def beats_in(annotations: Annotations) -> Beats | None:
     tentative, label = _is(annotations, "?")[is_beat], label[is_beat]
     # QRS detectors (.qrs, .sqrs, .gqrs...) write N for every beat without classifying it.
     detector = "qrs" in annotations.path.suffix.lower()
-    classified = not (detector and np.all(label == BeatClass.N))
+    classified = not (np.all(label == BeatClass.Q) or (detector and np.all(label == BeatClass.N)))
     if not classified:
         label[:] = BeatClass.Q
     return Beats(
@@ -51,6 +52,17 @@ def beats_in(annotations: Annotations) -> Beats | None:
         artefact_marks_s=annotations.time_s[_is(annotations, "|~")],
         tentative=tentative if tentative.any() else None,
     )
+
+
+def code_of(symbol: str) -> int:
+    return _SYMBOLS.index(symbol)
+
+
+def comments_in(annotations: Annotations) -> list[Marker]:
+    """Those at time 0 describe the file, not the patient."""
+    comments = np.flatnonzero(_is(annotations, '"') & (annotations.time_s > 0)).tolist()
+    texts = ((index, annotations.texts.get(index)) for index in comments)
+    return [Marker(float(annotations.time_s[index]), text) for index, text in texts if text]
 
 
 def marks_rhythm(annotations: Annotations) -> bool:

@@ -2,30 +2,21 @@
 
 from pathlib import Path
 
-from hrvviewer.model.errors import FileError
+from hrvviewer.model.errors import AmbiguousFileError, FileError
+from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.spans import SpanKind
+from hrvviewer.readers.files import folded, siblings
 from hrvviewer.readers.wfdb.annotations import Annotations, read_annotations
 from hrvviewer.readers.wfdb.header import Header, read_header
-from hrvviewer.readers.wfdb.labels import beats_in, marks_rhythm, spans_in
+from hrvviewer.readers.wfdb.labels import beats_in, comments_in, marks_rhythm, spans_in
 from hrvviewer.readers.wfdb.leads import read_signals
+from hrvviewer.readers.wfdb.locating import find_header, signal_paths
+
+__all__ = ["find_header", "read_lone_annotations", "read_wfdb"]
 
 # Audited labels first, then those of detectors. Any other annotator follows by name.
 _ANNOTATOR_ORDER = (".atr", ".ecg", ".ari", ".qrs")
-
-
-def find_header(path: Path, *, is_text: bool) -> Path | None:
-    """The header of the WFDB record that `path` belongs to, if it belongs to one."""
-    if path.suffix.lower() == ".hea":
-        return path
-    header_path = next((p for p in _siblings(path) if p.suffix.lower() == ".hea"), None)
-    if header_path is None or not is_text:
-        return header_path
-    # Text beside a header is something else, unless it is a signal that happens to be printable.
-    try:
-        return header_path if path in _signal_paths(read_header(header_path)) else None
-    except FileError:
-        return None
 
 
 def read_wfdb(path: Path, header_path: Path) -> Recording:
@@ -34,7 +25,9 @@ def read_wfdb(path: Path, header_path: Path) -> Recording:
     signals = read_signals(header)
     leads = tuple(signals.by_number.values())
     warnings = [*header.warnings, *signals.warnings]
-    named = None if path == header_path or path in _signal_paths(header) else path
+    own = folded(path.stem) == folded(header_path.stem) and path != header_path
+    is_signal = path.absolute() in {signal.absolute() for signal in signal_paths(header)}
+    named = path if own and not is_signal else None
     annotators = _read_annotators(header, named, warnings)
 
     beat_lists = [(entries, beats_in(entries)) for entries in annotators]
@@ -74,20 +67,41 @@ def read_wfdb(path: Path, header_path: Path) -> Recording:
         spans=tuple(sorted([*signals.gaps, *spans], key=lambda span: span.start_s)),
         patient=header.patient,
         warnings=tuple(warnings),
+        markers=tuple(comment for entries in marked for comment in comments_in(entries)),
     )
 
 
-def _siblings(path: Path) -> list[Path]:
-    return sorted(p for p in path.parent.iterdir() if p.stem == path.stem and p.is_file())
-
-
-def _signal_paths(header: Header) -> set[Path]:
-    return {header.locate(spec.file) for spec in header.signals}
+def read_lone_annotations(path: Path, rate_hz: float | None) -> Recording | None:
+    """An annotation file without a header; None if the file is something else."""
+    try:
+        annotations = read_annotations(path, rate_hz or 1)
+    except FileError:
+        return None
+    if not (beats := beats_in(annotations)):
+        return None
+    if not (rate_hz or annotations.own_rate):
+        raise AmbiguousFileError(
+            path,
+            f"these WFDB annotations have no header ({path.stem}.hea) to give their sampling rate",
+            "put it beside them, or give the rate with --rate HZ",
+        )
+    duration_s = float(annotations.time_s.max())
+    return Recording(
+        name=path.stem,
+        format="wfdb",
+        duration_s=duration_s,
+        path=path,
+        beats=beats,
+        spans=tuple(sorted(spans_in(annotations, {}, duration_s), key=lambda span: span.start_s)),
+        warnings=(f"There is no header, {path.stem}.hea, and so no start time and no ECG.",),
+        markers=tuple(comments_in(annotations)),
+        import_options=None if annotations.own_rate else ImportOptions(rate_hz=rate_hz),
+    )
 
 
 def _read_annotators(header: Header, named: Path | None, warnings: list[str]) -> list[Annotations]:
     ranks = {suffix: rank for rank, suffix in enumerate(_ANNOTATOR_ORDER)}
-    candidates = set(_siblings(header.path)) - _signal_paths(header) - {header.path, named}
+    candidates = set(siblings(header.path)) - signal_paths(header) - {named}
     found = [read_annotations(named, header.frame_rate_hz)] if named else []
     for path in sorted(candidates, key=lambda p: (ranks.get(p.suffix.lower(), len(ranks)), p)):
         try:

@@ -22,7 +22,9 @@ def _columns(data: bytes, dtype: str, count: int) -> Ints:
 
 
 def _plain(dtype: str, zero: int = 0) -> Callable[[bytes], Ints]:
-    return lambda data: np.frombuffer(data, dtype).astype(np.int64) - zero
+    if zero:
+        return lambda data: np.frombuffer(data, dtype).astype(np.int32) - zero
+    return lambda data: np.frombuffer(data, dtype)
 
 
 def _unpack_212(data: bytes) -> Ints:
@@ -104,7 +106,7 @@ class SignalFile:
                 return self._flac_counts(signal, first_frame, stop_frame)
             stored = self._stored(signal, first_frame, stop_frame)
             if self._format == _DIFFERENCES:
-                return self._total_before(signal, first_frame) + np.cumsum(stored)
+                return self._total_before(signal, first_frame) + np.cumsum(stored, dtype=np.int64)
         except OSError as error:
             raise FileError(self._path, error) from error
         return stored

@@ -1,0 +1,1 @@
+"""Files that list the intervals between beats, and what their readers share."""

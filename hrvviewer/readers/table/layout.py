@@ -1,0 +1,152 @@
+"""Where the data begins among the rows of a file, and what its columns are called."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+from pathlib import Path
+
+from hrvviewer.model.errors import FileError
+from hrvviewer.readers.names import unit_named
+from hrvviewer.readers.table.columns import TYPED, Column, Kind, kind_of, usual_kind
+from hrvviewer.readers.table.numbers import is_missing, tidy
+from hrvviewer.readers.table.roles import Role, role_of
+from hrvviewer.readers.table.rows import MOST_COLUMNS, Row, RowSource, is_comment
+from hrvviewer.readers.table.titles import Details, read_details
+
+_HEAD_ROWS = 6000
+_JUDGED_ROWS = 300
+_MOST_TITLE_ROWS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`rows` gives the whole file anew at each call; the data follows its first `title_rows`."""
+
+    path: Path
+    rows: RowSource
+    title_rows: int
+    titles: tuple[str, ...]
+    columns: tuple[Column, ...]
+    details: Details
+    warnings: tuple[str, ...]
+
+    def of_kind(self, kind: Kind) -> list[Column]:
+        return [column for column in self.columns if column.kind is kind]
+
+
+class NoTableError(FileError):
+    """The rows hold no numbers in columns."""
+
+
+def holds_data(cells: list[str]) -> bool:
+    return not is_comment(cells[0].lstrip()) and bool("".join(cells).strip())
+
+
+def find_table(path: Path, rows: RowSource) -> Table:
+    head = list(islice(rows(), _HEAD_ROWS))
+    filled = [at for at, (_, cells) in enumerate(head) if holds_data(cells)][:_JUDGED_ROWS]
+    kinds = {at: [kind_of(cell) for cell in head[at][1][: MOST_COLUMNS + 1]] for at in filled}
+    typed = [row for row in kinds.values() if any(kind in TYPED for kind in row)]
+    # The later rows show what the data is like; titles hold numbers too.
+    judged = typed[len(typed) // 2 :] if len(typed) > 8 else typed
+    usual = [usual_kind(cells) for cells in zip_longest(*judged, fillvalue=Kind.EMPTY)]
+    widths = Counter(map(_width, reversed(judged)))
+    least_width = min(widths.most_common(1)[0][0] if widths else 0, _typed_width(usual) + 1)
+    first = next((at for at in filled if _fits(kinds[at], usual, least_width)), None)
+    if first is None or filled.index(first) > _MOST_TITLE_ROWS:
+        raise NoTableError(
+            path,
+            "this text is neither a WFDB header nor a table of RR intervals, "
+            "beat times or ECG samples",
+        )
+    if len(usual) > MOST_COLUMNS:
+        raise FileError(path, f"a table of over {MOST_COLUMNS} columns is beyond the limit")
+
+    above = [[tidy(cell) for cell in cells] for _, cells in head[:first]]
+    above = [cells for cells in above if any(cells)]
+    details = read_details(path, [cells for _, cells in head[:first]])
+    headings = details.headings or _headings(above, usual)
+    data = [cells for _, cells in head[first:] if holds_data(cells)]
+    named = max((at + 1 for at, heading in enumerate(headings) if heading), default=0)
+    width = max(widths.most_common(1)[0][0], min(named, MOST_COLUMNS), _steady_width(judged))
+    columns = tuple(
+        Column(
+            at,
+            headings[at] if at < len(headings) else "",
+            usual[at] if at < len(usual) else Kind.EMPTY,
+            [cells[at] if at < len(cells) else "" for cells in data],
+        )
+        for at in range(width)
+    )
+    titles = tuple(" ".join(filter(None, cells)) for cells in above)
+    warnings = _doubts(head[:first], columns)
+    return Table(path, rows, first, titles, columns, details, tuple(warnings))
+
+
+def _width(kinds: list[Kind]) -> int:
+    return max((at + 1 for at, kind in enumerate(kinds) if kind is not Kind.EMPTY), default=0)
+
+
+def _typed_width(kinds: list[Kind]) -> int:
+    return max((at + 1 for at, kind in enumerate(kinds) if kind in TYPED), default=0)
+
+
+def _steady_width(rows: list[list[Kind]]) -> int:
+    """The number of cells, empty ones included, if all rows agree on it."""
+    return len(rows[0]) if len(set(map(len, rows))) == 1 else 0
+
+
+def _fits(kinds: list[Kind], usual: list[Kind], least_width: int) -> bool:
+    pairs = [(kind, want) for kind, want in zip(kinds, usual, strict=False) if want in TYPED]
+    return (
+        len(kinds) >= least_width
+        and any(kind is want for kind, want in pairs)
+        and all(kind in (want, Kind.EMPTY) for kind, want in pairs)
+    )
+
+
+def _headings(above: list[list[str]], usual: list[Kind]) -> list[str]:
+    """The nearest row of words that spans the numbers, with a row of units below it."""
+    units: list[str] = []
+    for cells in reversed(above[-3:]):
+        comment = is_comment(cells[0])
+        words = [cells[0].lstrip("#%/ "), *cells[1:]] if comment else cells
+        if comment and not words[0] and len(words) > len(usual):
+            words = words[1:]
+        if not units and _are_units(words):
+            units = ["" if is_missing(word) else word.strip("()[]") for word in words]
+            continue
+        words = [word if kind_of(word) is Kind.TEXT else "" for word in words]
+        known = any(role_of(word) is not Role.UNKNOWN for word in words)
+        if len(words) >= _typed_width(usual) and any(words) and (known or not comment):
+            pairs = zip_longest(words, units, fillvalue="")
+            return [f"{word} ({u})" if u and u not in word else word for word, u in pairs]
+    return units
+
+
+def _are_units(words: list[str]) -> bool:
+    def is_unit(word: str) -> bool:
+        return bool(unit_named(word)) or word.lower().strip("()[]") in ("bpm", "hh:mm:ss.mmm")
+
+    return any(map(is_unit, words)) and all(is_unit(word) or is_missing(word) for word in words)
+
+
+def _doubts(above: list[Row], columns: tuple[Column, ...]) -> list[str]:
+    """A warning if the line above the data may have been its first row."""
+    skipped = [cells for _, cells in above if holds_data(cells)]
+    if not skipped:
+        return []
+    last = [tidy(cell) for cell in skipped[-1]]
+    filled = [column for column in columns if column.kind is not Kind.EMPTY]
+    if _are_units(last) or any(role_of(cell) is not Role.UNKNOWN for cell in last):
+        return []
+    like_data = any(
+        column.index < len(last) and kind_of(last[column.index]) is column.kind in TYPED
+        for column in filled
+    )
+    if len(filled) > 1 and not (like_data and len(last) > filled[-1].index):
+        return []
+    shown = " ".join(filter(None, last))[:30]
+    return [
+        f"{len(skipped)} line(s) above the numbers were skipped as titles, ending with {shown!r}."
+    ]
