@@ -5,7 +5,9 @@ import json
 
 from hrvviewer.cli.options import add_source, read_source
 from hrvviewer.document.json_export import recording_json
+from hrvviewer.model.clock import format_duration
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
+from hrvviewer.model.spans import SpanKind
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,3 +28,9 @@ def run(options: argparse.Namespace) -> None:
     }
     for title, value in facts.items():
         print(f"{title:<12}{value}")
+    if gaps := [span for span in recording.spans if span.kind is SpanKind.GAP]:
+        total = format_duration(sum(gap.end_s - gap.start_s for gap in gaps))
+        print(f"{'Gaps':<12}{len(gaps):,}, {total} in all")
+    for index, marker in enumerate(recording.markers):
+        time = recording.clock.format(marker.time_s, day=True)
+        print(f"{'' if index else 'Events':<12}{time}  {marker.describe()}")

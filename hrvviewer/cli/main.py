@@ -7,10 +7,10 @@ import sys
 from collections.abc import Sequence
 
 from hrvviewer import __version__
-from hrvviewer.cli import analyze, cohort, info, report, window
+from hrvviewer.cli import analyze, cohort, export, info, report, window
 from hrvviewer.model.errors import RefusalError
 
-_COMMANDS = {"info": info, "analyze": analyze, "report": report, "cohort": cohort}
+_COMMANDS = {"info": info, "analyze": analyze, "report": report, "export": export, "cohort": cohort}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

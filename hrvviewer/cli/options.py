@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from hrvviewer.cli.importing import add_import_flags, import_options
 from hrvviewer.document.cohorts import load_cohort
 from hrvviewer.document.document import Document
 from hrvviewer.document.opening import open_demo, open_recording
@@ -26,6 +27,7 @@ def add_source(parser: argparse.ArgumentParser, *, required: bool = True) -> Non
         default="auto",
         help="where beats come from; this version can only take them from the file",
     )
+    add_import_flags(parser)
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
@@ -72,7 +74,8 @@ def console_progress(title: str) -> Progress:
 def read_source(options: argparse.Namespace) -> Recording:
     if options.beats == "detect":
         raise SettingError("--beats detect: this version does not detect beats")
-    recording = open_demo() if options.demo else open_recording(options.file)
+    chosen = import_options(options)
+    recording = open_demo() if options.demo else open_recording(options.file, options=chosen)
     if options.beats == "file" and not recording.beats:
         raise FileError(options.file, "--beats file was given, but the file holds no beats")
     for warning in recording.warnings:
@@ -83,7 +86,10 @@ def read_source(options: argparse.Namespace) -> Recording:
 
 
 def read_document(options: argparse.Namespace) -> Document:
-    document = Document(read_source(options))
+    return apply_settings(Document(read_source(options)), options)
+
+
+def apply_settings(document: Document, options: argparse.Namespace) -> Document:
     if options.tolerances:
         apply_tolerance_set(document, options.tolerances)
     for assignment in options.set:

@@ -3,10 +3,13 @@
 import argparse
 import os
 import sys
+from functools import partial
 from pathlib import Path
 
 from hrvviewer.cli import options as shared
-from hrvviewer.model.errors import RefusalError
+from hrvviewer.cli.importing import import_options
+from hrvviewer.document.pending import Opening
+from hrvviewer.model.errors import AmbiguousFileError, RefusalError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,12 +26,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    document = shared.read_document(options) if options.file or options.demo else None
-    if sys.platform == "linux" and not (os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")):
+    has_display = sys.platform != "linux" or os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")
+    document = unclear = None
+    try:
+        document = shared.read_document(options) if options.file or options.demo else None
+    except AmbiguousFileError as error:
+        # A screenshot has nobody to ask.
+        if options.screenshot or not has_display or error.path != options.file:
+            raise
+        prepare = partial(shared.apply_settings, options=options)
+        unclear = Opening(options.file, import_options(options), prepare)
+    if not has_display:
         raise RefusalError(
             "the window needs a display, and there is none; "
             "use xvfb-run, or the commands info, analyze and report"
         )
     from hrvviewer.ui.application import run_window
 
-    run_window(document, options.screenshot, options.size and tuple(options.size), options.theme)
+    size_px = options.size and tuple(options.size)
+    run_window(document, options.screenshot, size_px, options.theme, unclear)

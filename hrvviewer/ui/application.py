@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from hrvviewer.document.document import Document
 from hrvviewer.document.files import write_atomically
+from hrvviewer.document.pending import Opening
 from hrvviewer.resources import resource_path
 from hrvviewer.ui.main_window import MainWindow
 from hrvviewer.ui.preferences import Preferences
@@ -22,8 +23,12 @@ def run_window(
     screenshot: Path | None = None,
     size_px: tuple[int, int] | None = None,
     theme: str | None = None,
+    unclear: Opening | None = None,
 ) -> None:
-    """Run until the window closes. A screenshot neither uses nor changes the preferences."""
+    """Run until the window closes. A screenshot neither uses nor changes the preferences.
+
+    `unclear` is a file for which the window begins with the import dialog.
+    """
     application = QApplication.instance() or QApplication(["hrvviewer"])
     QApplication.setWindowIcon(QIcon(str(resource_path("icons", "hrvviewer.svg"))))
     # A fallback for Greek letters and subscripts where the system's fonts lack them.
@@ -40,6 +45,8 @@ def run_window(
         window.show()
         if document:
             window.show_document(document)
+        if unclear:
+            window.ask_how_to_import(unclear)
         try:
             if screenshot:
                 _save_screenshot(window, screenshot)

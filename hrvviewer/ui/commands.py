@@ -6,6 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
 
+from hrvviewer.document.beat_export import export_annotations, export_intervals
 from hrvviewer.document.cohorts import load_cohort, read_members, save_cohort
 from hrvviewer.document.opening import open_recording
 from hrvviewer.document.runner import Runner
@@ -34,7 +35,7 @@ class Commands:
         self._folder = source.parent if source else Path.home()
 
     def export_report(self) -> None:
-        name = re.sub(r'[\\/:*?"<>|]', "_", self._document.recording.name)
+        name = self._file_stem()
         if not (path := self._ask_to_save("Export the report", f"{name}.pdf", "PDF files (*.pdf)")):
             return
         snapshot = self._document.snapshot()
@@ -45,6 +46,15 @@ class Commands:
             lambda _: self._activities.message.setText(f"The report is saved as {path}"),
             "The report was not saved",
         )
+
+    def export_annotations(self) -> None:
+        # Under the record's own name, it would become one of the recording's annotators.
+        suggestion = f"{self._file_stem()}_beats.atr"
+        self._export_beats("the beats", suggestion, ANY_FILE, export_annotations)
+
+    def export_intervals(self) -> None:
+        suggestion = f"{self._file_stem()}_rr.txt"
+        self._export_beats("the intervals", suggestion, "Text files (*.txt)", export_intervals)
 
     def save_tolerances(self) -> None:
         if path := self._ask_to_save("Save the tolerance set", "tolerances.json", _JSON_FILE):
@@ -117,6 +127,24 @@ class Commands:
         self._document.set_parameters({key: self._document.parameter(key) or limits[1]})
         self._runner.start("upo")
         self._workspace.show_details("upo", "plot surrogates")
+
+    def _file_stem(self) -> str:
+        return re.sub(r'[\\/:*?"<>|]', "_", self._document.recording.name)
+
+    def _export_beats(
+        self, what: str, suggestion: str, kinds: str, write: Callable[[Recording, Path], object]
+    ) -> None:
+        recording = self._document.recording
+        if not recording.beats:
+            show_message(self._workspace, "Nothing to export", "The recording has no beats.")
+        elif path := self._ask_to_save(f"Export {what}", suggestion, kinds):
+            self._activities.start(
+                f"{EXPORT} {path}",
+                f"Writing {path.name}",
+                lambda _: write(recording, path),
+                lambda _: self._activities.message.setText(f"Saved {what} as {path}"),
+                f"{what.capitalize()} were not saved",
+            )
 
     def _show_cohort(self, cohort: Cohort) -> None:
         self._document.add_cohort(cohort)

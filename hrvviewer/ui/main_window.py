@@ -1,6 +1,7 @@
 """The main window: which document is open, and the start page when none is."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, QSize
@@ -10,10 +11,12 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QStackedWidget
 from hrvviewer.analyses.registry import Registry, built_in_analyses
 from hrvviewer.document.document import Document
 from hrvviewer.document.opening import open_demo, open_recording
+from hrvviewer.document.pending import Opening
 from hrvviewer.document.runner import Runner
-from hrvviewer.model.recording import Recording
+from hrvviewer.model.errors import AmbiguousFileError
 from hrvviewer.ui.activities import Activities
 from hrvviewer.ui.commands import ANY_FILE, DOCUMENT_ACTIVITIES, EXPORT, Commands
+from hrvviewer.ui.import_dialog import ImportDialog
 from hrvviewer.ui.menus import Menus
 from hrvviewer.ui.panels.start_page import StartPage
 from hrvviewer.ui.preferences import Preferences
@@ -58,10 +61,20 @@ class MainWindow(QMainWindow):
 
     def open_file(self, path: Path) -> None:
         """Read in the background. The open document stays until, and unless, that succeeds."""
-        self._open(path.name, lambda: open_recording(path))
+        self._open_or_ask(Opening(path))
 
     def open_demo(self) -> None:
-        self._open("the demo", open_demo)
+        self._open("the demo", lambda: Document(open_demo(), self._analyses))
+
+    def ask_how_to_import(self, opening: Opening) -> None:
+        dialog = ImportDialog(self, opening.path, opening.options, self.activities.post)
+        dialog.chosen.connect(lambda options: self._open_or_ask(replace(opening, options=options)))
+        dialog.open()
+
+    def import_again(self) -> None:
+        recording = self.runner.document.recording if self.runner else None
+        if recording and recording.path and recording.import_options:
+            self.ask_how_to_import(Opening(recording.path, recording.import_options))
 
     def show_document(self, document: Document) -> None:
         self._release_document()
@@ -72,6 +85,7 @@ class MainWindow(QMainWindow):
             self._pages.setCurrentWidget(self.workspace)
             self.workspace.restore_layout(self.preferences.state("layout"))
         self.menus.enable_for_document(True)
+        self.menus.actions["Import again…"].setEnabled(bool(document.recording.import_options))
         # [*] would be taken for Qt's mark of unsaved changes.
         self.setWindowTitle(f"{document.recording.name.replace('[*]', '[*][*]')} – hrvviewer")
         if document.recording.path:
@@ -112,17 +126,31 @@ class MainWindow(QMainWindow):
             return
         self.preferences.set_state("geometry", self.saveGeometry())
         self.activities.cancel()
+        for dialog in self.findChildren(ImportDialog):
+            dialog.close()
         self.close_document()
         self.workspace.map_panel.scene.shut_down()
         super().closeEvent(event)
 
-    def _open(self, title: str, read: Callable[[], Recording]) -> None:
+    def _open_or_ask(self, opening: Opening) -> None:
+        def read() -> Document | Opening:
+            try:
+                recording = open_recording(opening.path, options=opening.options)
+            except AmbiguousFileError:
+                return opening
+            return opening.prepare(Document(recording, self._analyses))
+
+        self._open(opening.path.name, read)
+
+    def _open(self, title: str, read: Callable[[], Document | Opening]) -> None:
+        def show(outcome: Document | Opening) -> None:
+            if isinstance(outcome, Opening):
+                self.ask_how_to_import(outcome)
+            else:
+                self.show_document(outcome)
+
         self.activities.start(
-            "open",
-            f"Opening {title}",
-            lambda _: Document(read(), self._analyses),
-            self.show_document,
-            "The recording cannot be opened",
+            "open", f"Opening {title}", lambda _: read(), show, "The recording cannot be opened"
         )
 
     def _release_document(self) -> None:

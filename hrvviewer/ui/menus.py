@@ -73,7 +73,11 @@ class Menus:
         self.recent_menu = menu.addMenu("Open recent")
         self.recent_menu.aboutToShow.connect(self._list_recent)
         self._add(menu, "Open the demo", window.open_demo, "Ctrl+D", always=True)
+        self._add(menu, "Import again…", window.import_again)
         self._add(menu, "Close", window.close_document, "Ctrl+W")
+        menu.addSeparator()
+        self._add(menu, "Export beats as WFDB…", lambda: window.commands.export_annotations())
+        self._add(menu, "Export intervals for Kubios…", lambda: window.commands.export_intervals())
         menu.addSeparator()
         self._add(menu, "Quit", window.close, "Ctrl+Q", always=True)
 
@@ -94,6 +98,10 @@ class Menus:
         self._add(menu, "Previous member of the cone", partial(map_panel.point_bar.step, -1), "P")
         self._add(menu, "Later", partial(workspace.strip.turn_page, 1), "PgDown")
         self._add(menu, "Earlier", partial(workspace.strip.turn_page, -1), "PgUp")
+        self._add(menu, "Next event of the file", partial(workspace.strip.step_marker, 1), "E")
+        self._add(
+            menu, "Previous event of the file", partial(workspace.strip.step_marker, -1), "Shift+E"
+        )
         menu.addSeparator()
         views = map_panel.view_menu
         views.setTitle("Map")

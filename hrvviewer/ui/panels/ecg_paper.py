@@ -48,7 +48,14 @@ class EcgPaper(QWidget):
         leads = self._document.recording.leads if self._document else ()
         shown, _, gain_mm_per_mv = self._lanes(leads)
         hidden = f"; enlarge to see all {len(leads)} leads" if len(shown) < len(leads) else ""
-        return f"{_SPEED_MM_PER_S} mm/s, {gain_mm_per_mv} mm/mV on the grid{hidden}"
+        unknown = [lead.name for lead in shown if not lead.calibrated]
+        gain = f"{gain_mm_per_mv} mm/mV on the grid"
+        if unknown:
+            others = (
+                f"{gain} except for {', '.join(unknown)}: " if len(unknown) < len(shown) else ""
+            )
+            gain = f"{others}⚠ amplitude not calibrated"
+        return f"{_SPEED_MM_PER_S} mm/s, {gain}{hidden}"
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self._document:
@@ -73,6 +80,7 @@ class EcgPaper(QWidget):
                 self._paint_lead(painter, lead, baseline_px, gain_mm_per_mv * _PX_PER_MM)
             painter.fillRect(0, 0, self.width(), self._text_px, colour("background", 0.8))
             self._paint_beats(painter, self._document)
+            self._paint_markers(painter, self._document)
 
     @property
     def _text_px(self) -> int:
@@ -129,6 +137,22 @@ class EcgPaper(QWidget):
             QLineF(self._x(document.cursor_s), top, self._x(document.cursor_s), bottom)
         )
 
+    def _paint_markers(self, painter: QPainter, document: Document) -> None:
+        start_s, end_s = self.visible_s
+        top, bottom = self._text_px, self.height() - self._text_px
+        painter.setPen(QPen(colour("marker"), 2))
+        for line, marker in enumerate(document.recording.markers_between(start_s, end_s)):
+            left, right = self._x(marker.time_s), self._x(min(marker.end_s, end_s))
+            painter.drawLine(QLineF(left, top, left, bottom))
+            left = max(left, 0)
+            painter.drawLine(QLineF(left, bottom, right, bottom))
+            metrics = self.fontMetrics()
+            text = metrics.elidedText(f" {marker.describe()} ", Qt.TextElideMode.ElideRight, 400)
+            box = QRectF(0, top * (1 + line % 3), metrics.horizontalAdvance(text), top)
+            box.moveLeft(min(left + 2, self.width() - box.width()))
+            painter.fillRect(box, colour("background", 0.85))
+            painter.drawText(box, Qt.AlignmentFlag.AlignLeft, text)
+
     def _paint_beats(self, painter: QPainter, document: Document) -> None:
         if not (beats := document.recording.beats):
             return
@@ -164,7 +188,7 @@ class EcgPaper(QWidget):
         if not problem:
             y = baseline_px - (values_mv - np.nanmedian(values_mv)) * px_per_mv
             painter.drawPath(pg.arrayToQPath((time_s - self._start_s) * _PX_PER_S, y, "finite"))
-        title = f" {lead.name} {problem}"
+        title = f" {lead.name}{'' if lead.calibrated else ' (not in mV)'} {problem}"
         box = QRectF(self.fontMetrics().boundingRect(title + " "))
         box.moveTopLeft(QPointF(0, baseline_px + 3))
         painter.fillRect(box, colour("background", 0.85))

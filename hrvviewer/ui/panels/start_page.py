@@ -46,8 +46,8 @@ class StartPage(QWidget):
                 row(icon, names, STRETCH, gap=16),
                 row(self.open_button, self.demo_button),
                 label(
-                    "Or drop a file here: any file of a WFDB record, or a text file with one RR "
-                    "interval a line.",
+                    "Or drop a file here: ISHNE, EDF, BDF or WFDB, the file of a heart-rate "
+                    "monitor, or RR intervals or an ECG as text or .xlsx.",
                     quiet=True,
                     wrap=True,
                 ),

@@ -15,6 +15,7 @@ from hrvviewer.ui.widgets.basics import ElidedLabel, button, column, label
 from hrvviewer.ui.widgets.plot_view import PlotView
 
 _TACHOGRAM_S = 120.0
+_MOST_MARKERS = 50
 
 
 class StripPanel(Panel):
@@ -26,6 +27,7 @@ class StripPanel(Panel):
         self.tachogram = PlotView(compact=True)
         self.tachogram.time_chosen.connect(self.move_cursor)
         self.tachogram.redrawn.connect(self._mark_window)
+        self.tachogram.redrawn.connect(self._mark_events)
         self.views = QStackedWidget()
         self.views.addWidget(self.paper)
         self.views.addWidget(self.tachogram)
@@ -45,6 +47,11 @@ class StripPanel(Panel):
             self.paper.visible_s if self.document.recording.leads else (0, _TACHOGRAM_S)
         )
         self.move_cursor(self.document.cursor_s + 0.9 * direction * (end_s - start_s))
+
+    def step_marker(self, direction: int) -> None:
+        times_s = [marker.time_s for marker in self.document.recording.markers][::direction]
+        ahead_s = (at_s for at_s in times_s if direction * (at_s - self.document.cursor_s) > 0)
+        self.move_cursor(next(ahead_s, self.document.cursor_s))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.redraw()
@@ -76,6 +83,18 @@ class StripPanel(Panel):
             shade = colour("primary", 0.14)
             region = pg.LinearRegionItem(window_s, movable=False, brush=shade, pen=shade)
             self.tachogram.canvas.addItem(region, ignoreBounds=True)
+
+    def _mark_events(self) -> None:
+        cursor_s = self.document.cursor_s
+        near = self.document.recording.markers_between(
+            cursor_s - _TACHOGRAM_S, cursor_s + _TACHOGRAM_S
+        )
+        for index, marker in enumerate(near[:_MOST_MARKERS]):
+            line = pg.InfiniteLine(marker.time_s, pen=pg.mkPen(colour("marker"), width=2))
+            # The label takes its text as a format string.
+            text = marker.describe()[:60].replace("{", "{{").replace("}", "}}")
+            pg.InfLineLabel(line, text, position=0.85 - 0.2 * (index % 3), color=colour("marker"))
+            self.tachogram.canvas.addItem(line, ignoreBounds=True)
 
 
 def _tachogram(intervals: Intervals, start_s: float) -> Plot:

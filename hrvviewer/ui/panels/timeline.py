@@ -93,6 +93,8 @@ class TimelinePanel(Panel):
             )
         ]
         entries += [legend_entry(f"span_{k}", "■", t) for k, t in SPAN_TITLES.items() if k in kinds]
+        if recording.markers:
+            entries.append(legend_entry("marker", "┃", "Event (key E)"))
         entries.append(recording.clock.axis_title)
         self._legend.setText("&nbsp;" + " &nbsp; ".join(entries))
 
@@ -103,6 +105,8 @@ class TimelinePanel(Panel):
                 (span.start_s, span.end_s) for span in recording.spans if span.kind is kind
             ]
             self._shade(stretches, f"span_{kind}", 0.3, z=-10)
+        events = [(marker.time_s, marker.end_s) for marker in recording.markers]
+        self._shade(events, "marker", 0.15, z=-5)
         edges_s = np.concatenate(
             [[0], np.ravel(self.document.study.ranges_s), [recording.duration_s]]
         )
