@@ -39,7 +39,7 @@ def plain(text: str) -> str:
 
 def unit_named(text: str) -> str | None:
     """The unit as `ImportOptions` spells it, if the text is one."""
-    text = plain(text).strip("()[]'\" ")
+    text = plain(text).strip("()[]'\" ").replace(" ", "")
     return next((unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, text)), None)
 
 

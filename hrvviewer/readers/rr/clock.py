@@ -58,11 +58,12 @@ def _lasting_lag_s(lag_s: Floats, least_s: float) -> Floats:
     """A late row is made up for by those after it; lost beats leave the lag raised for good."""
     padded_s = np.append(lag_s, np.full(_LOOK_AHEAD_ROWS - 1, np.inf))
     lasting_s: Floats = sliding_window_view(padded_s, _LOOK_AHEAD_ROWS).min(axis=1)
-    # The last rows have too few after them, so only a rise beyond the usual lateness counts.
-    last = max(len(lag_s) - _FEWEST_ROWS_AHEAD, 0)
-    usual_s = float(np.quantile(lag_s - lasting_s, 0.9))
-    if lasting_s[-1] - lasting_s[last] < least_s + usual_s:
-        lasting_s[last:] = lasting_s[last]
+    # Just before a loss or the end, no row is left to make up; only a rise beyond the usual counts.
+    sure_s = least_s + float(np.quantile(lag_s - lasting_s, 0.9))
+    for stop in (*(np.flatnonzero(np.diff(lasting_s) > sure_s) + 1).tolist(), len(lag_s)):
+        first = max(stop - _FEWEST_ROWS_AHEAD, 0)
+        if lasting_s[stop - 1] - lasting_s[first] < sure_s:
+            lasting_s[first:stop] = lasting_s[first]
     return lasting_s
 
 

@@ -91,10 +91,10 @@ class Column:
             return False
         if len(values) >= 50:
             lag = len(values) // 10
-            return bool(np.mean(values[lag:] > values[:-lag]) > 0.98) and self._ordered > 0.7
+            return bool(np.mean(values[lag:] > values[:-lag]) > 0.98) and self.ordered_share > 0.7
         unlike_intervals = values[-1] > 2.4 * values[0] or values[0] > 3000
-        return self._ordered == 1 and bool(unlike_intervals and values[-1] > values[0])
+        return self.ordered_share == 1 and bool(unlike_intervals and values[-1] > values[0])
 
     @property
-    def _ordered(self) -> float:
-        return float(np.mean(np.diff(self.values) >= 0))
+    def ordered_share(self) -> float:
+        return float(np.mean(np.diff(self.values) >= 0)) if len(self.values) > 1 else 1.0

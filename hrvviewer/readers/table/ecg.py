@@ -30,7 +30,7 @@ from hrvviewer.readers.table.roles import Role
 from hrvviewer.readers.table.times import find_start, unit_for
 
 _CREDIBLE_STEP_S = (1 / 20_000, 1 / 49)
-_CREDIBLE_HEIGHT_MV = (0.02, 100)
+_CREDIBLE_HEIGHT_MV = (0.01, 150)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +72,10 @@ def read_ecg(
     warnings = [*table.warnings, *body.warnings, *timing.warnings]
     leads = []
     for column, unit in zip(meaning.columns, units, strict=True):
+        if unit in MV_PER_UNIT and not _is_credible(column, unit):
+            warnings.append(f"In {unit}, {column.heading} is far from the size of an ECG.")
+            unit = options.unit
         lead = _lead(column.title, timing.rate_hz, body.numbers.pop(column), unit)
-        if lead.calibrated and not options.unit and not _is_credible(column, unit):
-            warnings.append(f"{column.heading} is far from the size of an ECG; check its unit.")
         leads.append(with_gaps(lead, timing.run_rows, timing.run_times_s))
     named = distinctly_named(leads)
     lengths_s = np.diff(timing.run_rows) / timing.rate_hz
@@ -82,7 +83,7 @@ def read_ecg(
     if gaps:
         warnings.append(f"Samples are missing in {len(gaps)} place(s); those are gaps.")
     clock, clock_warnings = find_start(table, meaning.times, body.clocks)
-    unit = units[0] if units[0] in MV_PER_UNIT else UNKNOWN_UNIT
+    unit = units[0] if named[0].calibrated else UNKNOWN_UNIT
     return Recording(
         name=table.path.stem,
         format="ecg-text",
@@ -121,8 +122,8 @@ def _lead(name: str, rate_hz: float, stored: Floats, unit: str | None) -> Lead:
     return lead if unit in MV_PER_UNIT else uncalibrated(lead)
 
 
-def _is_credible(column: Column, unit: str | None) -> bool:
-    height_mv = float(np.ptp(column.values)) * MV_PER_UNIT[unit or ""] if len(column.values) else 0
+def _is_credible(column: Column, unit: str) -> bool:
+    height_mv = float(np.ptp(column.values)) * MV_PER_UNIT[unit] if len(column.values) else 0
     return not height_mv or _CREDIBLE_HEIGHT_MV[0] < height_mv < _CREDIBLE_HEIGHT_MV[1]
 
 

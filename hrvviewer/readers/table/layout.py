@@ -45,7 +45,7 @@ def holds_data(cells: list[str]) -> bool:
 def find_table(path: Path, rows: RowSource) -> Table:
     head = list(islice(rows(), _HEAD_ROWS))
     filled = [at for at, (_, cells) in enumerate(head) if holds_data(cells)][:_JUDGED_ROWS]
-    kinds = {at: [kind_of(cell) for cell in head[at][1][: MOST_COLUMNS + 1]] for at in filled}
+    kinds = {at: _kinds(head[at][1]) for at in filled}
     typed = [row for row in kinds.values() if any(kind in TYPED for kind in row)]
     # The later rows show what the data is like; titles hold numbers too.
     judged = typed[len(typed) // 2 :] if len(typed) > 8 else typed
@@ -83,6 +83,13 @@ def find_table(path: Path, rows: RowSource) -> Table:
     return Table(path, rows, first, titles, columns, details, tuple(warnings))
 
 
+def _kinds(cells: list[str]) -> list[Kind]:
+    # An ECG may begin with a stretch of NaN, and its samples count.
+    if len(cells) == 1 and cells[0].lower() == "nan":
+        return [Kind.NUMBER]
+    return [kind_of(cell) for cell in cells[: MOST_COLUMNS + 1]]
+
+
 def _width(kinds: list[Kind]) -> int:
     return max((at + 1 for at, kind in enumerate(kinds) if kind is not Kind.EMPTY), default=0)
 
@@ -108,20 +115,29 @@ def _fits(kinds: list[Kind], usual: list[Kind], least_width: int) -> bool:
 def _headings(above: list[list[str]], usual: list[Kind]) -> list[str]:
     """The nearest row of words that spans the numbers, with a row of units below it."""
     units: list[str] = []
+    found: list[str] = []
     for cells in reversed(above[-3:]):
         comment = is_comment(cells[0])
         words = [cells[0].lstrip("#%/ "), *cells[1:]] if comment else cells
         if comment and not words[0] and len(words) > len(usual):
             words = words[1:]
-        if not units and _are_units(words):
+        if not (units or found) and _are_units(words):
             units = ["" if is_missing(word) else word.strip("()[]") for word in words]
             continue
         words = [word if kind_of(word) is Kind.TEXT else "" for word in words]
+        if len(words) < _typed_width(usual):
+            continue
         known = any(role_of(word) is not Role.UNKNOWN for word in words)
-        if len(words) >= _typed_width(usual) and any(words) and (known or not comment):
-            pairs = zip_longest(words, units, fillvalue="")
-            return [f"{word} ({u})" if u and u not in word else word for word, u in pairs]
-    return units
+        # A first row of data that is spoilt can look like words too.
+        if known and (not found or (all(words) and len(words) == len(found) > 1)):
+            found = words
+            break
+        if any(words) and not (found or comment):
+            found = words
+    pairs = zip_longest(found, units, fillvalue="")
+    return [
+        f"{word} ({unit})" if word and unit not in word else word or unit for word, unit in pairs
+    ]
 
 
 def _are_units(words: list[str]) -> bool:
@@ -140,11 +156,10 @@ def _doubts(above: list[Row], columns: tuple[Column, ...]) -> list[str]:
     filled = [column for column in columns if column.kind is not Kind.EMPTY]
     if _are_units(last) or any(role_of(cell) is not Role.UNKNOWN for cell in last):
         return []
-    like_data = any(
-        column.index < len(last) and kind_of(last[column.index]) is column.kind in TYPED
-        for column in filled
+    are_titles = all(
+        column.title.startswith(cell) for column, cell in zip(columns, last, strict=False)
     )
-    if len(filled) > 1 and not (like_data and len(last) > filled[-1].index):
+    if len(filled) > 1 and (are_titles or len(last) <= filled[-1].index):
         return []
     shown = " ".join(filter(None, last))[:30]
     return [

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hrvviewer.model.arrays import Floats
 from hrvviewer.model.errors import AmbiguousFileError, FileError
 from hrvviewer.model.import_options import (
     BEAT_UNITS,
@@ -20,6 +19,7 @@ from hrvviewer.readers.letters import KNOWN_LETTERS
 from hrvviewer.readers.table.columns import Column, Kind
 from hrvviewer.readers.table.layout import Table
 from hrvviewer.readers.table.roles import NAMES_INTERVALS, NAMES_RATES, Role
+from hrvviewer.readers.table.shape import looks_like_ecg
 
 _PROCESSED = re.compile(r"correct|filter|clean|interpol|resampl", re.IGNORECASE)
 _TIMES = (Role.TIME, Role.BEAT_TIME)
@@ -55,25 +55,6 @@ def find_meaning(table: Table, options: ImportOptions) -> Meaning:
     return Meaning(content, chosen, times, labels)
 
 
-def looks_like_ecg(values: Floats) -> bool:
-    """A QRS is a rare steep slope that lasts several samples; an ectopic interval turns at once."""
-    if len(values) >= 50 and np.mean(values < 0) > 0.05:
-        return True
-    steps = np.diff(values)
-    if len(steps) < 200 or not (power := float(np.mean(steps**2))):
-        return False
-    persistence = float(np.mean(steps[1:] * steps[:-1])) / power
-    if float(np.mean((steps**2 / power) ** 2)) <= 8:
-        return False
-    # At a low rate or in mains hum the slope does not last, but it comes back steadily.
-    distances = np.diff(np.flatnonzero(np.abs(steps) > 0.6 * np.quantile(np.abs(steps), 0.998)))
-    distances = distances[distances > 20]
-    steady = (
-        len(distances) >= 5 and np.mean(np.abs(distances / np.median(distances) - 1) < 0.3) > 0.7
-    )
-    return persistence > (-0.1 if steady else 0.3)
-
-
 def _column_named(table: Table, name: str) -> Column:
     headings = [column.heading for column in table.columns]
     column = table.columns[names.position_of(table.path, "column", name, headings)]
@@ -95,10 +76,16 @@ def _is_time(column: Column) -> bool:
     if column.kind is not Kind.NUMBER:
         return column.kind is Kind.STAMP
     if column.role in _TIMES:
-        return column.rises or bool(np.all(np.diff(column.values) >= 0))
+        return column.rises or column.ordered_share > 0.7
     if column.counts_rows:
         return column.unit in ("s", "ms")
-    return column.rises and column.role in (Role.UNKNOWN, Role.INTERVAL, Role.ECG)
+    # V1 is a lead, but also what R calls a first column without a name.
+    unnamed = column.role is Role.UNKNOWN or column.title == "V1"
+    return column.rises and (unnamed or column.role is Role.INTERVAL)
+
+
+def _is_index(column: Column) -> bool:
+    return column.counts_rows and column.role not in (Role.HEART_RATE, Role.INTERVAL, Role.ECG)
 
 
 def _implied_content(options: ImportOptions) -> Content | None:
@@ -115,7 +102,7 @@ def _choose_columns(
         return [
             column for column in numbers if column.index in table.details.ecg_columns
         ] or numbers
-    values = [c for c in numbers if c not in times and not (c.counts_rows and len(numbers) > 1)]
+    values = [c for c in numbers if c not in times and not (_is_index(c) and len(numbers) > 1)]
     for role, meant in ((Role.ECG, Content.ECG), (Role.INTERVAL, Content.INTERVALS)):
         named = [column for column in values if column.role is role]
         if named and content in (None, meant):
@@ -137,7 +124,7 @@ def _choose_columns(
             return unknown
     # Among named columns, one whose name says nothing may hold anything.
     alone = len(values) == 1 and len(table.of_kind(Kind.TEXT)) == bool(labels)
-    if len(unknown) == 1 and (alone or content or not unknown[0].title):
+    if len(unknown) == 1 and (alone or content or any(_are_steps_of(unknown[0], t) for t in times)):
         return unknown
     raise _which_column(table, values or numbers)
 

@@ -59,8 +59,9 @@ def split_title(title: str) -> tuple[str, str | None]:
             return title.replace(match[0], "").strip(), unit
     last = re.split(r"[\s_/,]", title)[-1]
     name = title.removesuffix(last).rstrip(" _/,")
-    # Alone, V is a lead.
-    if (unit := names.unit_named(last)) and (name or unit != "V"):
+    # Alone or after a space, V is a lead.
+    unit = names.unit_named(last) if last.isalpha() else None
+    if unit and (unit != "V" or (name and title[len(name)] in "_/,")):
         return name or title, unit
     return title, None
 

@@ -48,7 +48,7 @@ def text_rows(path: Path) -> RowSource:
                 yield number, [line.rstrip(",; \t")]
             elif separator == _BLANKS and '"' not in line:
                 yield number, _SPACES.split(line.strip(), MOST_COLUMNS)
-            elif '"' in line:
+            elif '"' in line and not is_comment(line):
                 yield number, _quoted_cells(path, number, line, separator)
             else:
                 yield number, line.split(separator, MOST_COLUMNS)
@@ -71,7 +71,7 @@ def _quoted_cells(path: Path, number: int, line: str, separator: str) -> list[st
 
 
 def _separator(lines: list[str], title: str) -> str:
-    bare = [_QUOTED.sub("0", line) for line in lines]
+    bare = [_QUOTED.sub('"0"', line) for line in lines]
 
     def most(test: Callable[[str], object]) -> bool:
         return sum(map(bool, map(test, bare))) > len(bare) / 2
@@ -99,7 +99,9 @@ def _two_columns(lines: list[str], title: str) -> bool:
         return False
     headings = [tidy(heading) for heading in title.split(",")]
     if len(headings) == 2 and all(headings) and not unit_named(headings[1]):
-        return any(role_of(heading) is not Role.UNKNOWN for heading in headings) or _counts(pairs)
+        # A title such as "Smith, John" has a space after its comma.
+        known = any(role_of(heading) is not Role.UNKNOWN for heading in headings)
+        return known or ", " not in title or _counts(pairs)
     return _counts(pairs)
 
 

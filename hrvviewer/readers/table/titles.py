@@ -16,6 +16,7 @@ from hrvviewer.readers.stamps import (
     parse_start,
     unix_clock,
 )
+from hrvviewer.readers.table.numbers import NumberReader, is_number, tidy
 
 _LONGEST_TITLE = 200
 _ENTRY = re.compile(r"([^\W\d][\w .()\[\]/-]*?)\s*(?:[:=,;\t]+|\s(?=\d))\s*(.*)")
@@ -42,7 +43,7 @@ class Details:
 
 
 def read_details(path: Path, rows: list[list[str]]) -> Details:
-    if rows and "opensignals" in rows[0][0].lower():
+    if any("opensignals" in cells[0].lower() for cells in rows[:3]):
         return _open_signals(path, rows)
     starts, rate_hz, unit = list[str](), None, None
     for cells in rows:
@@ -68,10 +69,10 @@ def read_details(path: Path, rows: list[list[str]]) -> Details:
 
 
 def _empatica_start_s(cells: list[str]) -> float | None:
-    words = [cell.strip(" \"'") for cell in cells if cell.strip()]
-    numbers = [word for word in words if re.fullmatch(r"\d{9,10}([.,]\d*)?", word)]
+    words = list(filter(None, map(tidy, cells)))
+    numbers = list(filter(is_number, words))
     if len(words) == 2 and numbers and "ibi" in map(str.lower, words):
-        start_s = float(numbers[0].replace(",", "."))
+        start_s = float(NumberReader().read(numbers)[0])
         return start_s if UNIX_RANGE_S[0] < start_s < UNIX_RANGE_S[1] else None
     return None
 

@@ -33,8 +33,7 @@ def read_signals(header: Header) -> Signals:
     leads = dict(
         zip(signals.by_number, distinctly_named([*signals.by_number.values()]), strict=True)
     )
-    warnings = (*dict.fromkeys(signals.warnings), *unit_warnings([*leads.values()]))
-    return Signals(leads, signals.gaps, warnings)
+    return Signals(leads, signals.gaps, tuple(dict.fromkeys(signals.warnings)))
 
 
 def _is_ecg(spec: SignalSpec) -> bool:
@@ -82,7 +81,10 @@ def _single_segment(header: Header) -> Signals:
             fetch = partial(_fetch_mv, file, position, spec, mv_per_count)
             samples = frames * spec.samples_per_frame
             lead = Lead(spec.name, rate_hz, samples, fetch, calibrated=bool(spec.gain))
-            leads[number] = lead if _mv_per_unit(spec) else uncalibrated(lead)
+            if not _mv_per_unit(spec):
+                lead = uncalibrated(lead)
+                warnings += unit_warnings([lead])
+            leads[number] = lead
     return Signals(dict(sorted(leads.items())), warnings=tuple(warnings))
 
 
