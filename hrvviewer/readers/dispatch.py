@@ -94,6 +94,8 @@ def _reader_for(path: Path) -> _Reader:
         return _without_options(partial(read_wfdb, header_path=header_path))
     if foreign:
         raise FileError(path, f"this is {foreign}; {_READABLE}")
+    if is_text and decode(head).lstrip().startswith("{"):
+        raise FileError(path, f"this is JSON or other structured text; {_READABLE}")
     return _text_reader(decode(head)) if is_text else _read_unmarked
 
 

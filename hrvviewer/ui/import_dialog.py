@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from hrvviewer.document.task import Post, Task
+from hrvviewer.model.arrays import Floats
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.import_options import (
@@ -16,6 +17,7 @@ from hrvviewer.model.import_options import (
     Content,
     ImportOptions,
 )
+from hrvviewer.model.intervals import intervals_between
 from hrvviewer.model.plot import Axis, Line, Plot
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Column, Table
@@ -149,7 +151,7 @@ class ImportDialog(QDialog):
         self._show_outcome(preview.recording, preview.problem)
 
     def _show_outcome(self, recording: Recording | None, problem: str) -> None:
-        self.problem.setText(problem and sentence(problem))
+        self.problem.setText(problem and f"{sentence(problem)} Change the choices above.")
         self.problem.setVisible(bool(problem))
         self.summary.setText(_summary(recording) if recording else "")
         self.plot.show_plot(_plot(recording) if recording else None, Clock())
@@ -181,12 +183,20 @@ def _fill(box: QComboBox, choices: list[tuple[str, str]], chosen: str | None) ->
         box.setCurrentIndex(box.findData(str(chosen)))
 
 
+def _intervals_s(recording: Recording) -> tuple[Floats, Floats]:
+    """When each interval ends, and its length; NaN across a gap."""
+    if not recording.beats:
+        return np.zeros(0), np.zeros(0)
+    intervals = intervals_between(recording.beats, recording.spans)
+    return intervals.end_s, np.where(intervals.clean, intervals.rr_s, np.nan)
+
+
 def _summary(recording: Recording) -> str:
     if recording.leads:
         found = f"ECG: {recording.facts()['ECG']}. Check that the heart rate looks right."
     else:
-        rr_s = np.diff(recording.beats.time_s) if recording.beats else np.zeros(0)
-        median_s = float(np.median(rr_s)) if len(rr_s) else 0
+        _, rr_s = _intervals_s(recording)
+        median_s = float(np.nanmedian(rr_s)) if np.isfinite(rr_s).any() else 0
         rate = f"{1000 * median_s:.0f} ms, or {60 / median_s:.0f} bpm" if median_s else "none"
         found = f"Median interval: {rate}."
     return " ".join([found, *recording.warnings])
@@ -198,6 +208,6 @@ def _plot(recording: Recording) -> Plot:
         trace = Line(*lead.window(0, min(_SHOWN_ECG_S, lead.duration_s)), colour="text", width=1)
         height = Axis("ECG", "mV") if lead.calibrated else Axis("ECG, unit unknown")
         return Plot("ECG", Axis("Time", "s"), height, (trace,))
-    time_s = recording.beats.time_s[: _SHOWN_INTERVALS + 1] if recording.beats else np.zeros(0)
-    intervals = Line(time_s[1:], 1000 * np.diff(time_s), width=1)
+    time_s, rr_s = (values[:_SHOWN_INTERVALS] for values in _intervals_s(recording))
+    intervals = Line(time_s, 1000 * rr_s, width=1)
     return Plot("Intervals", Axis("Time", "s"), Axis("RR", "ms"), (intervals,))

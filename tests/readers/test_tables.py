@@ -41,6 +41,9 @@ def lines(pattern, *columns):
         "```\nbeat,rr_ms,\n1,812,\n2,1024,\n# checked\n3,790,\n4,950,\nTotal,3576,\n```\n",
         "Время;RR, ms\n0,812;812\n1,836;1024\n2,626;790\n3,576;950\n".encode("cp1251"),
         "# time rr\n8.12e-1 8.12e+02\n1.836e0 1.024e+03\n2.626e0 7.9e+02\n3.576e0 9.5e+02\n",
+        "Holter ECG of Monday\n812\n1024\n790\n950\n",
+        "t,RR\n0.812,812 ms\n1.836,1024 ms # late\n2.626,790 ms\n3.576,950 ms\n",
+        "RR,HR,t\n812,100,812\n1024,100,1836\n790,100,2626\n950,100,3576\n",
         "1 812\n2 1024\n3 790\n4 950\n",
         "812,0\n1024,0\n790,0\n950,0\n",
     ],
@@ -117,6 +120,7 @@ def test_a_bare_ecg_needs_its_rate_and_is_not_called_millivolts(read):
         ("time,II (mV)\n", "{0:.3f},{1}", 360),
         ("t;EKG\ns;mV\n", "{0:.2f};{1}", 250),
         ("'Elapsed time','MLII'\n'hh:mm:ss.mmm','mV'\n", "'0:{0:06.3f}',{1}", 128),
+        ("time,ECG (mV)\n", "{0:.0f},{1}", 200),
         ("Sample Rate,512 hertz\nUnit,mV\n", "{1}", 512),
     ],
 )

@@ -142,7 +142,14 @@ def _timing_from_clock(body: Body, column: Column, given_hz: float | None) -> _T
             return None
         raise body.refusal(int(backwards.argmax()) + 1, "has a time before the one above it")
     unbroken = steps <= longest
-    step = float(steps[unbroken].mean())
+    # Rows that share a time count only from the first change of time to the last.
+    changes = steps > 0
+    counted = unbroken.copy()
+    if not even:
+        counted[: changes.argmax() + 1] = counted[len(steps) - changes[::-1].argmax() :] = False
+    if not counted.any():
+        return None
+    step = float(steps[counted].mean())
     if not (unit := unit_for(column, step, _CREDIBLE_STEP_S)):
         return None
     unit_s = SECONDS_PER_UNIT[unit]

@@ -9,7 +9,7 @@ from hrvviewer.model.errors import FileError
 from hrvviewer.readers.names import unit_named
 from hrvviewer.readers.table.columns import TYPED, Column, Kind, kind_of, usual_kind
 from hrvviewer.readers.table.numbers import is_missing, tidy
-from hrvviewer.readers.table.roles import Role, role_of
+from hrvviewer.readers.table.roles import Role, role_of, split_title
 from hrvviewer.readers.table.rows import MOST_COLUMNS, Row, RowSource, is_comment
 from hrvviewer.readers.table.titles import Details, read_details
 
@@ -66,6 +66,8 @@ def find_table(path: Path, rows: RowSource) -> Table:
     above = [cells for cells in above if any(cells)]
     details = read_details(path, [cells for _, cells in head[:first]])
     headings = details.headings or _headings(above, usual)
+    if len(usual) == 1 and headings and _is_prose(headings[0]):
+        headings = []
     data = [cells for _, cells in head[first:] if holds_data(cells)]
     named = max((at + 1 for at, heading in enumerate(headings) if heading), default=0)
     width = max(widths.most_common(1)[0][0], min(named, MOST_COLUMNS), _steady_width(judged))
@@ -140,6 +142,14 @@ def _headings(above: list[list[str]], usual: list[Kind]) -> list[str]:
     ]
 
 
+def _is_prose(title: str) -> bool:
+    """Above a single column, "Holter ECG of Monday" names the file rather than the values."""
+    name, unit = split_title(title)
+    telling = role_of(title) in (Role.INTERVAL, Role.BEAT_TIME, Role.HEART_RATE)
+    short_ecg = role_of(title) is Role.ECG and len(name.split()) == 2
+    return name.lower() == "hrv" or (len(name.split()) > 1 and not (telling or unit or short_ecg))
+
+
 def _are_units(words: list[str]) -> bool:
     def is_unit(word: str) -> bool:
         return bool(unit_named(word)) or word.lower().strip("()[]") in ("bpm", "hh:mm:ss.mmm")
@@ -154,7 +164,8 @@ def _doubts(above: list[Row], columns: tuple[Column, ...]) -> list[str]:
         return []
     last = [tidy(cell) for cell in skipped[-1]]
     filled = [column for column in columns if column.kind is not Kind.EMPTY]
-    if _are_units(last) or any(role_of(cell) is not Role.UNKNOWN for cell in last):
+    titled = any(column.title for column in columns)
+    if _are_units(last) or (titled and any(role_of(cell) is not Role.UNKNOWN for cell in last)):
         return []
     are_titles = all(
         column.title.startswith(cell) for column, cell in zip(columns, last, strict=False)

@@ -124,7 +124,9 @@ def _choose_columns(
             return unknown
     # Among named columns, one whose name says nothing may hold anything.
     alone = len(values) == 1 and len(table.of_kind(Kind.TEXT)) == bool(labels)
-    if len(unknown) == 1 and (alone or content or any(_are_steps_of(unknown[0], t) for t in times)):
+    if len(unknown) == 1 and (
+        alone or content or any(_are_steps_of(unknown[0], t) or _steps_evenly(t) for t in times)
+    ):
         return unknown
     raise _which_column(table, values or numbers)
 

@@ -33,7 +33,7 @@ def is_comment(first_cell: str) -> bool:
 
 
 def text_rows(path: Path) -> RowSource:
-    head = [line[:_SNIFFED_CHARACTERS] for _, line in islice(stream_lines(path), _SNIFFED_LINES)]
+    head = [line[:_SNIFFED_CHARACTERS] for _, line in islice(_lines(path), _SNIFFED_LINES)]
     head = [line for line in head if not is_comment(line)]
     data = [line for line in head if re.match(r"[\W_]*\d", line)]
     if len(data) == 1 and len(re.findall(r"\d[\s,;]+\d", data[0])) >= _FEWEST_IN_ONE_LINE:
@@ -43,7 +43,7 @@ def text_rows(path: Path) -> RowSource:
     separator = _separator(data[-200:], titles[-1] if titles else "")
 
     def rows() -> Iterator[Row]:
-        for number, line in stream_lines(path):
+        for number, line in _lines(path):
             if separator == _NO_SEPARATOR:
                 yield number, [line.rstrip(",; \t")]
             elif separator == _BLANKS and '"' not in line:
@@ -54,6 +54,15 @@ def text_rows(path: Path) -> RowSource:
                 yield number, line.split(separator, MOST_COLUMNS)
 
     return rows
+
+
+def _lines(path: Path) -> Iterator[tuple[int, str]]:
+    """Without the comments that follow numbers."""
+    for number, line in stream_lines(path):
+        yield (
+            number,
+            line.partition(" # ")[0].rstrip() if " # " in line and line[0].isdigit() else line,
+        )
 
 
 def _values_of_one_line(path: Path, *, decimal_comma: bool) -> Iterator[Row]:
@@ -79,6 +88,9 @@ def _separator(lines: list[str], title: str) -> str:
     for mark in ";\t|":
         if most(lambda line: mark in line.lstrip("\t") or mark + mark in line):  # noqa: B023
             return mark
+    headings = [tidy(heading) for heading in title.split(",")]
+    if _name_columns(headings) and most(lambda line: line.count(",") == len(headings) - 1):
+        return ","
     if most(lambda line: is_number(tidy(line))) and not _two_columns(bare, title):
         return _NO_SEPARATOR
     if most(lambda line: "," in line and not _spaced_decimal_commas(line)):
@@ -97,12 +109,15 @@ def _two_columns(lines: list[str], title: str) -> bool:
     pairs = [re.fullmatch(r"([\d.]{1,20})[, ](\d{1,20})", line) for line in lines]
     if sum(pair is None for pair in pairs) > len(pairs) / 10:
         return False
-    headings = [tidy(heading) for heading in title.split(",")]
-    if len(headings) == 2 and all(headings) and not unit_named(headings[1]):
-        # A title such as "Smith, John" has a space after its comma.
-        known = any(role_of(heading) is not Role.UNKNOWN for heading in headings)
-        return known or ", " not in title or _counts(pairs)
-    return _counts(pairs)
+    # Unlike the titles a,b, a name such as "Smith, John" has a space after its comma.
+    titled = re.fullmatch(r"[^,]+,([^, ][^,]*)", title)
+    wide = any(len(pair[1]) > 1 for pair in pairs if pair)
+    return bool(titled and not unit_named(titled[1]) and wide) or _counts(pairs)
+
+
+def _name_columns(headings: list[str]) -> bool:
+    known = any(role_of(heading) is not Role.UNKNOWN for heading in headings)
+    return known and len(headings) > 1 and all(headings) and not unit_named(headings[1])
 
 
 def _counts(pairs: list[re.Match[str] | None]) -> bool:
