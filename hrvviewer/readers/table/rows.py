@@ -39,7 +39,9 @@ def text_rows(path: Path) -> RowSource:
     if len(data) == 1 and len(re.findall(r"\d[\s,;]+\d", data[0])) >= _FEWEST_IN_ONE_LINE:
         return lambda: _values_of_one_line(path, decimal_comma=";" in data[0])
     data = data or [line for line in head if re.search(r"\d", line)]
-    titles = head[: head.index(data[0])] if data else []
+    # A date above the titles begins with a digit too.
+    above = head[: head.index(data[len(data) // 2])] if data else []
+    titles = [line for line in above if line not in data]
     separator = _separator(data[-200:], titles[-1] if titles else "")
 
     def rows() -> Iterator[Row]:
