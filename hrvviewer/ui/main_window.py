@@ -15,6 +15,7 @@ from hrvviewer.document.pending import Opening
 from hrvviewer.document.runner import Runner
 from hrvviewer.model.errors import AmbiguousFileError
 from hrvviewer.ui.activities import Activities
+from hrvviewer.ui.collector import collect_on_ui_thread
 from hrvviewer.ui.commands import ANY_FILE, DOCUMENT_ACTIVITIES, EXPORT, Commands
 from hrvviewer.ui.import_dialog import ImportDialog
 from hrvviewer.ui.menus import Menus
@@ -29,6 +30,7 @@ class MainWindow(QMainWindow):
 
     def __init__(self, preferences: Preferences, analyses: Registry | None = None) -> None:
         super().__init__()
+        collect_on_ui_thread()
         self.preferences = preferences
         self.runner: Runner | None = None
         self._analyses = analyses or built_in_analyses()

@@ -1,9 +1,5 @@
 """Light and dark looks."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
@@ -42,20 +38,7 @@ def apply_theme(theme: str) -> None:
     palette.setColor(_Role.PlaceholderText, QColor("#a3adb8" if dark else "#5d6772"))
     for role in (_Role.Text, _Role.WindowText, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(colour_hex("muted", dark=dark)))
-    with _no_collection():
-        QApplication.setPalette(palette)
-        # Fusion honours a palette on every platform. Setting it last makes the widgets that
-        # have a style sheet take up the new palette too.
-        QApplication.setStyle("Fusion")
-
-
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Qt walks a list of all widgets, and crashes if Python frees a closed one meanwhile."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+    QApplication.setPalette(palette)
+    # Fusion honours a palette on every platform. Setting it last makes the widgets that
+    # have a style sheet take up the new palette too.
+    QApplication.setStyle("Fusion")
