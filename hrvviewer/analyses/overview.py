@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hrvviewer.analyses.parameters import Settings
-from hrvviewer.analyses.protocol import Analysis, Quantity, measures_of
+from hrvviewer.analyses.protocol import BESIDE_THE_BEATS, Analysis, Quantity, measures_of
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.clock import HOUR_S, format_duration
@@ -13,6 +13,7 @@ from hrvviewer.model.plot import Axis, Line, Plot
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import Result
 from hrvviewer.model.scope import within_ranges
+from hrvviewer.model.spans import in_unreadable
 
 _TREND_POINTS = 1440
 _SHORTEST_TREND_STEP_S = 5.0
@@ -21,12 +22,12 @@ _SHORTEST_TREND_STEP_S = 5.0
 class Overview(Analysis):
     id = "overview"
     title = "Overview"
-    group = "Overview"
+    group = "Rhythm"
+    ignores = BESIDE_THE_BEATS
     help = (
-        "How many beats the file holds, the mean rate, and the share of beats that the file "
-        "labels ventricular or supraventricular. The labels are the file's own; they are not "
-        "checked here. No share is given if every beat is labelled normal, since files whose "
-        "beats were never classified look the same.\n\n"
+        "How many beats there are, the mean rate, and the share of the beats outside noise that "
+        "are labelled ventricular or supraventricular. No share is given if a file labels every "
+        "beat normal, since files whose beats were never classified look the same.\n\n"
         "The analysable time is the sum of the usable intervals: those of 0.25 to 2.5 s, and "
         "longer pauses that the ECG confirms, free of gaps, noise and artefact marks. The mean "
         "rate is their number over their total length."
@@ -42,18 +43,17 @@ class Overview(Analysis):
 
     def run(self, study: Study, settings: Settings, progress: Progress) -> Result:
         beats, intervals = study.beats, study.intervals
-        label = beats.label[within_ranges(beats.time_s, beats.time_s, study.ranges_s)]
+        in_scope = within_ranges(beats.time_s, beats.time_s, study.ranges_s)
+        label = beats.label[in_scope & ~in_unreadable(beats.time_s, study.recording.spans)]
         rr_s = intervals.rr_s[intervals.usable & intervals.in_scope]
 
         def share(beat_class: BeatClass) -> float | str:
-            if not beats.classified:
-                return "the file has no beat classes"
-            if np.all(beats.label == BeatClass.N):
-                return "the file labels every beat N, and may never have been classified"
+            if reason := beats.why_no_classes:
+                return reason
             return 100 * float(np.mean(label == beat_class)) if len(label) else "there are no beats"
 
         values = {
-            "beats": len(label),
+            "beats": int(np.count_nonzero(in_scope)),
             "hr_mean": 60 / rr_s.mean() if len(rr_s) else "no interval is usable",
             "analysable": rr_s.sum() / HOUR_S,
             "labelled_v": share(BeatClass.V),

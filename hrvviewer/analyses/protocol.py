@@ -21,6 +21,20 @@ class Need(Enum):
     FOLLOW_UP = auto()
 
 
+class Part(Enum):
+    """What an edit can change. BEATS includes their labels and the marks of AF, VF and pauses."""
+
+    BEATS = auto()
+    TEMPLATES = auto()
+    NOISE = auto()
+    PATIENT = auto()
+    MARKERS = auto()
+
+
+BESIDE_THE_BEATS = frozenset({Part.TEMPLATES, Part.PATIENT, Part.MARKERS})
+BESIDE_THE_SIGNAL = BESIDE_THE_BEATS | {Part.BEATS}
+
+
 @dataclass(frozen=True)
 class Quantity:
     """A measure that an analysis always reports, with a value or with a reason."""
@@ -47,6 +61,8 @@ class Analysis(Protocol):
         The measures that its dock shows above its first plot.
     on_demand
         Too slow to run unasked.
+    ignores
+        Edits of these parts leave its result as it is.
     """
 
     id: str
@@ -62,6 +78,7 @@ class Analysis(Protocol):
     headline: tuple[str, ...] = ()
     on_demand: bool = False
     research: bool = False
+    ignores: frozenset[Part] = frozenset()
 
     def run(self, study: Study, settings: Settings, progress: Progress) -> Result:
         """Compute the result, or raise NotComputableError with the reason. Runs on any thread."""

@@ -11,6 +11,8 @@ from hrvviewer.analyses.parameters import Parameter
 from hrvviewer.analyses.protocol import Analysis
 from hrvviewer.analyses.return_map.analysis import ReturnMapAnalysis
 from hrvviewer.analyses.return_map.presence import PresenceAnalysis
+from hrvviewer.analyses.rhythm.analysis import Rhythm
+from hrvviewer.analyses.templates import Templates
 from hrvviewer.analyses.upo.analysis import UpoAnalysis
 from hrvviewer.analyses.upo.dimension import CorrelationDimension
 from hrvviewer.analyses.upo.prediction import Prediction
@@ -60,6 +62,8 @@ class Registry:
 def built_in_analyses() -> Registry:
     return Registry(
         [
+            Rhythm(),
+            Templates(),
             Overview(),
             ReturnMapAnalysis(),
             PresenceAnalysis(),

@@ -12,6 +12,7 @@ from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.intervals import Intervals, intervals_between
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.scope import Scope
+from hrvviewer.model.spans import SpanKind
 
 _Value = TypeVar("_Value")
 
@@ -55,9 +56,9 @@ class Study:
     @property
     def beats(self) -> Beats:
         if not self.recording.beats:
-            raise NotComputableError(
-                "the file has no beat labels, and this version does not detect beats"
-            )
+            if SpanKind.PAUSE in self.recording.assessed:
+                raise NotComputableError("no heartbeat was found in the ECG")
+            raise NotComputableError("the file has no beat labels, and none have been detected")
         return self.recording.beats
 
     @property

@@ -1,37 +1,70 @@
-"""Check long intervals against the ECG: a true pause, or beats that the labels missed?"""
+"""Check long intervals against the ECG: a true pause, or beats that were missed?"""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
+from hrvviewer.beats.quality import LONGEST_PAUSE_S
 from hrvviewer.model.arrays import Floats
+from hrvviewer.model.beats import Beats
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, intervals_between
 from hrvviewer.model.recording import Lead, Recording
 from hrvviewer.model.spans import Span, SpanKind
 
-_LONGEST_CHECKED_S = 60.0
+_SHORTEST_AUDITED_S = 1.9
 _QRS_HALF_WIDTH_S = 0.1
 _T_WAVE_END_S = 0.5
-_SLOPE_SPAN_S = 0.02
+_SLOPE_SPAN_S = 0.024
 # P waves, flutter waves and baseline noise stay below this share of a QRS slope.
 _QUIET_SHARE = 0.3
+_DROWNING_SHARE = 0.7
 
 
 def confirmed_pauses(recording: Recording) -> tuple[Span, ...]:
     """The intervals over 2.5 s during which every live lead shows signal but no QRS."""
     if not recording.beats or not recording.leads:
         return ()
-    intervals = intervals_between(recording.beats, recording.spans)
-    long = (intervals.rr_s > LONGEST_UNCONFIRMED_S) & (intervals.rr_s <= _LONGEST_CHECKED_S)
-    pauses = []
+    long = _long_intervals(recording.leads, recording.beats, recording.spans, LONGEST_UNCONFIRMED_S)
+    return tuple(
+        Span(SpanKind.PAUSE, start_s, end_s)
+        for start_s, end_s, unrest in long
+        if unrest and max(unrest) < _QUIET_SHARE
+    )
+
+
+def audit_long_intervals(leads: Sequence[Lead], beats: Beats, spans: Sequence[Span]) -> list[Span]:
+    """For intervals in which the detector found nothing.
+
+    One is a pause if a lead is calm enough to have shown a beat, and noise otherwise.
+    """
+    found = []
+    for start_s, end_s, unrest in _long_intervals(leads, beats, spans, _SHORTEST_AUDITED_S):
+        if min(unrest, default=np.inf) > _DROWNING_SHARE:
+            inside_s = start_s + _QRS_HALF_WIDTH_S, end_s - _QRS_HALF_WIDTH_S
+            found.append(Span(SpanKind.NOISE, *inside_s, suspected=True))
+        elif end_s - start_s > LONGEST_UNCONFIRMED_S:
+            found.append(Span(SpanKind.PAUSE, start_s, end_s))
+    return found
+
+
+def _long_intervals(
+    leads: Sequence[Lead], beats: Beats, spans: Sequence[Span], shortest_s: float
+) -> Iterator[tuple[float, float, list[float]]]:
+    """Each with the `_unrest` of the leads that can tell."""
+    intervals = intervals_between(beats, spans)
+    long = (intervals.rr_s > shortest_s) & (intervals.rr_s <= LONGEST_PAUSE_S + 1)
     for index in np.flatnonzero(long & intervals.clean):
         start_s, end_s = float(intervals.start_s[index]), float(intervals.end_s[index])
-        verdicts = [_is_quiet(lead, start_s, end_s) for lead in recording.leads]
-        if True in verdicts and False not in verdicts:
-            pauses.append(Span(SpanKind.PAUSE, start_s, end_s))
-    return tuple(pauses)
+        unrest = [_unrest(lead, start_s, end_s) for lead in leads]
+        yield start_s, end_s, [share for share in unrest if share is not None]
 
 
-def _is_quiet(lead: Lead, start_s: float, end_s: float) -> bool | None:
-    """None if the lead cannot tell, because samples are missing or it is dead flat."""
+def _unrest(lead: Lead, start_s: float, end_s: float) -> float | None:
+    """The steepest swing between two beats, as a share of theirs.
+
+    None if the lead cannot tell, because samples are missing or it is dead flat.
+    """
     time_s, values_mv = lead.window(start_s - _QRS_HALF_WIDTH_S, end_s + _QRS_HALF_WIDTH_S)
     inside_mv = values_mv[(time_s > start_s + _T_WAVE_END_S) & (time_s < end_s - _QRS_HALF_WIDTH_S)]
     lag = max(round(_SLOPE_SPAN_S * lead.fs_hz), 1)
@@ -40,7 +73,7 @@ def _is_quiet(lead: Lead, start_s: float, end_s: float) -> bool | None:
         return None
 
     def steepest_mv(stretch_mv: Floats) -> float:
-        return float(np.abs(stretch_mv[lag:] - stretch_mv[:-lag]).max())
+        return float(np.ptp(sliding_window_view(stretch_mv, lag + 1), axis=1).max())
 
     qrs_mv = min(steepest_mv(values_mv[:qrs_samples]), steepest_mv(values_mv[-qrs_samples:]))
-    return steepest_mv(inside_mv) < _QUIET_SHARE * qrs_mv
+    return steepest_mv(inside_mv) / qrs_mv if qrs_mv else None

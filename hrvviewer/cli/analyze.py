@@ -2,10 +2,12 @@
 
 import argparse
 import json
+from pathlib import Path
 
 from hrvviewer.analyses.protocol import RESEARCH_NOTICE, Analysis, titled_measures
 from hrvviewer.cli import options as shared
 from hrvviewer.document.json_export import results_json
+from hrvviewer.document.review_file import save_review
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
 from hrvviewer.model.result import Result, Table
@@ -16,11 +18,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_selection(parser)
     shared.add_settings(parser)
     parser.add_argument("--json", action="store_true", help="print JSON, with every table")
+    parser.add_argument("--save", type=Path, metavar="OUT.hrvreview", help="also save a review")
 
 
 def run(options: argparse.Namespace) -> None:
     document = shared.read_document(options)
     results = {name: document.compute(name) for name in shared.compute_selected(document, options)}
+    if options.save:
+        save_review(document, options.save)
     if options.json:
         print(json.dumps(results_json(document, results), allow_nan=False))
         return

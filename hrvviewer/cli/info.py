@@ -3,8 +3,10 @@
 import argparse
 import json
 
-from hrvviewer.cli.options import add_source, read_source
+from hrvviewer.cli.importing import import_options
+from hrvviewer.cli.options import add_source, print_warnings
 from hrvviewer.document.json_export import recording_json
+from hrvviewer.document.opening import read_as_stored
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
 from hrvviewer.model.spans import SpanKind
@@ -16,7 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    recording = read_source(options)
+    path = None if options.demo else options.file
+    recording = read_as_stored(path, import_options(options), options.beats)
+    print_warnings(recording, options)
     if options.json:
         print(json.dumps(recording_json(recording), indent=2, allow_nan=False))
         return

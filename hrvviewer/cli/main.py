@@ -7,10 +7,18 @@ import sys
 from collections.abc import Sequence
 
 from hrvviewer import __version__
-from hrvviewer.cli import analyze, cohort, export, info, report, window
+from hrvviewer.cli import analyze, beats, cohort, evaluate, export, info, report, window
 from hrvviewer.model.errors import RefusalError
 
-_COMMANDS = {"info": info, "analyze": analyze, "report": report, "export": export, "cohort": cohort}
+_COMMANDS = {
+    "info": info,
+    "analyze": analyze,
+    "beats": beats,
+    "report": report,
+    "export": export,
+    "cohort": cohort,
+    "evaluate": evaluate,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser = argparse.ArgumentParser(f"hrvviewer {name}", description=command.__doc__)
     else:
         command = window
-        listing = "\n".join(f"  {name:<9}{module.__doc__}" for name, module in _COMMANDS.items())
+        listing = "\n".join(f"  {name:<10}{module.__doc__}" for name, module in _COMMANDS.items())
         parser = argparse.ArgumentParser(
             "hrvviewer",
             description=window.__doc__,

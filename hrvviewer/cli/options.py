@@ -4,12 +4,13 @@ import argparse
 import sys
 from pathlib import Path
 
+from hrvviewer.beats.findings import BeatSource
 from hrvviewer.cli.importing import add_import_flags, import_options
 from hrvviewer.document.cohorts import load_cohort
 from hrvviewer.document.document import Document
-from hrvviewer.document.opening import open_demo, open_recording
+from hrvviewer.document.opening import open_document, open_recording
 from hrvviewer.document.tolerance_sets import apply_tolerance_set
-from hrvviewer.model.errors import FileError, SettingError
+from hrvviewer.model.errors import SettingError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import SYNTHETIC_NOTICE, Recording
 from hrvviewer.model.scope import Period, Scope
@@ -18,24 +19,33 @@ from hrvviewer.model.scope import Period, Scope
 def add_source(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     source = parser.add_mutually_exclusive_group(required=required)
     source.add_argument(
-        "file", nargs="?", type=Path, metavar="FILE", help="any file of a recording"
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="FILE",
+        help="any file of a recording, or a saved review",
     )
     source.add_argument("--demo", action="store_true", help="a synthetic 24 h recording")
     parser.add_argument(
         "--beats",
-        choices=("auto", "file", "detect"),
+        choices=list(map(str, BeatSource)),
         default="auto",
-        help="where beats come from; this version can only take them from the file",
+        help="where beats come from; auto takes the file's if it has any",
     )
     add_import_flags(parser)
 
 
-def add_settings(parser: argparse.ArgumentParser) -> None:
+def add_assignments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--set", action="append", default=[], metavar="ID.PARAMETER=VALUE", help="repeatable")
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    add_assignments(parser)
+    add = parser.add_argument
     add("--tolerances", type=Path, metavar="SET.json", help="a saved tolerance set")
     add("--range", nargs=2, type=float, metavar=("FROM_S", "TO_S"), help="analyse only this range")
-    add("--period", choices=list(map(str, Period)), default="all", help="analyse only day or night")
+    add("--period", choices=list(map(str, Period)), help="analyse only day or night")
     add(
         "--cohort", action="append", default=[], type=Path, metavar="COHORT.json", help="repeatable"
     )
@@ -72,33 +82,50 @@ def console_progress(title: str) -> Progress:
 
 
 def read_source(options: argparse.Namespace) -> Recording:
-    if options.beats == "detect":
-        raise SettingError("--beats detect: this version does not detect beats")
-    chosen = import_options(options)
-    recording = open_demo() if options.demo else open_recording(options.file, options=chosen)
-    if options.beats == "file" and not recording.beats:
-        raise FileError(options.file, "--beats file was given, but the file holds no beats")
+    return open_source(options).recording
+
+
+def open_source(options: argparse.Namespace, *, defer: bool = False) -> Document:
+    progress = console_progress("Reading the ECG")
+    document = open_document(
+        None if options.demo else options.file,
+        options=import_options(options),
+        beats=BeatSource(options.beats),
+        progress=progress,
+        defer=defer,
+    )
+    progress.report(1)
+    print_warnings(document.recording, options)
+    return document
+
+
+def print_warnings(recording: Recording, options: argparse.Namespace) -> None:
     for warning in recording.warnings:
         warn(f"{options.file}: {warning}")
     if recording.synthetic:
         warn(SYNTHETIC_NOTICE)
-    return recording
 
 
 def read_document(options: argparse.Namespace) -> Document:
-    return apply_settings(Document(read_source(options)), options)
+    return apply_settings(open_source(options), options)
+
+
+def assign(document: Document, assignments: list[str]) -> None:
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise SettingError(f"--set {assignment}: write it as ID.PARAMETER=VALUE")
+        document.set_parameters({key.strip(): value})
 
 
 def apply_settings(document: Document, options: argparse.Namespace) -> Document:
     if options.tolerances:
         apply_tolerance_set(document, options.tolerances)
-    for assignment in options.set:
-        key, equals, value = assignment.partition("=")
-        if not equals:
-            raise SettingError(f"--set {assignment}: write it as ID.PARAMETER=VALUE")
-        document.set_parameters({key.strip(): value})
+    assign(document, options.set)
+    # What the flags leave open stays as a saved review has it.
+    range_s = tuple(options.range) if options.range else document.scope.range_s
     try:
-        document.set_scope(Scope(options.range and tuple(options.range), Period(options.period)))
+        document.set_scope(Scope(range_s, Period(options.period or document.scope.period)))
     except SettingError as error:
         raise SettingError(f"{options.file or 'demo'}: {error}") from error
     for path in options.cohort:

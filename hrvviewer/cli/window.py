@@ -6,6 +6,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
+from hrvviewer.beats.findings import BeatSource
 from hrvviewer.cli import options as shared
 from hrvviewer.cli.importing import import_options
 from hrvviewer.document.pending import Opening
@@ -29,13 +30,14 @@ def run(options: argparse.Namespace) -> None:
     has_display = sys.platform != "linux" or os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")
     document = unclear = None
     try:
-        document = shared.read_document(options) if options.file or options.demo else None
+        if options.file or options.demo:
+            document = shared.apply_settings(shared.open_source(options, defer=True), options)
     except AmbiguousFileError as error:
         # A screenshot has nobody to ask.
         if options.screenshot or not has_display or error.path != options.file:
             raise
         prepare = partial(shared.apply_settings, options=options)
-        unclear = Opening(options.file, import_options(options), prepare)
+        unclear = Opening(options.file, import_options(options), prepare, BeatSource(options.beats))
     if not has_display:
         raise RefusalError(
             "the window needs a display, and there is none; "

@@ -1,4 +1,4 @@
-"""Beats for other programs: WFDB annotations, and intervals as text for Kubios."""
+"""Beats for other programs: CSV, WFDB annotations, and intervals as text for Kubios."""
 
 import re
 import struct
@@ -12,7 +12,7 @@ from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.errors import FileError, NotComputableError
 from hrvviewer.model.intervals import intervals_between
 from hrvviewer.model.recording import SYNTHETIC_NOTICE, Recording
-from hrvviewer.model.spans import Span, SpanKind
+from hrvviewer.model.spans import SpanKind, stretches_of
 from hrvviewer.readers.files import folded, read_head, siblings
 from hrvviewer.readers.wfdb.labels import code_of
 
@@ -24,6 +24,15 @@ _LONGEST_STEP, _LONGEST_SKIP = 1023, 2**31 - 1
 _UNREADABLE = 255
 _Entry = tuple[int, str, bytes]
 """A sample number, a symbol, and the words that modify it."""
+
+
+def export_table(recording: Recording, path: Path) -> None:
+    """Write each beat's time and class as CSV."""
+    beats, heading = _beats_of(recording), "time_s,label"
+    names = np.array([beat_class.name for beat_class in BeatClass])[beats.label].tolist()
+    rows = (f"{at_s:.4f},{name}\n" for at_s, name in zip(beats.time_s.tolist(), names, strict=True))
+    _refuse_source(recording, path)
+    write_atomically(path, f"{heading}\n{''.join(rows)}".encode(), replaces=heading.encode())
 
 
 def export_intervals(recording: Recording, path: Path) -> int:
@@ -81,7 +90,9 @@ def _is_source(recording: Recording, path: Path) -> bool:
     if not (source and source.exists() and path.exists()):
         return False
     beside = path.parent.samefile(source.parent) and folded(path.stem) == folded(recording.name)
-    of_record = beside and recording.format == "wfdb" and path.suffix.lower() != ".txt"
+    of_record = (
+        beside and recording.format == "wfdb" and path.suffix.lower() not in (".txt", ".csv")
+    )
     return of_record or path.samefile(source)
 
 
@@ -106,7 +117,7 @@ def _entries(recording: Recording, beats: Beats, rate_hz: float) -> Iterator[_En
     yield from ((round(at_s * rate_hz), "|", b"") for at_s in beats.artefact_marks_s.tolist())
 
     def runs(*kinds: SpanKind) -> Iterator[tuple[int, int]]:
-        for start_s, end_s in _merged([span for span in recording.spans if span.kind in kinds]):
+        for start_s, end_s in stretches_of(recording.spans, *kinds).tolist():
             yield round(start_s * rate_hz), round(end_s * rate_hz)
 
     for start, end in runs(SpanKind.AF):
@@ -116,16 +127,6 @@ def _entries(recording: Recording, beats: Beats, rate_hz: float) -> Iterator[_En
     # WFDB has no mark for a gap. A mark spoils the interval that it ends, so it moves inwards.
     for start, end in runs(SpanKind.GAP, SpanKind.NOISE):
         yield from ((start + 1, "~", _word(_SUBTYPE, _UNREADABLE)), (max(end, start + 2), "~", b""))
-
-
-def _merged(spans: list[Span]) -> list[tuple[float, float]]:
-    merged: list[tuple[float, float]] = []
-    for span in sorted(spans, key=lambda span: span.start_s):
-        if merged and span.start_s <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(merged[-1][1], span.end_s)
-        else:
-            merged.append((span.start_s, span.end_s))
-    return merged
 
 
 def _word(code: int, field: int) -> bytes:

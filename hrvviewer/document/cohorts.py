@@ -8,11 +8,12 @@ from typing import Any
 from hrvviewer.analyses.cohort.profile import cohort_member
 from hrvviewer.analyses.return_map.series import CONVENTIONS
 from hrvviewer.analyses.study import Study
+from hrvviewer.beats.findings import with_findings
 from hrvviewer.document.files import load_json, save_json
-from hrvviewer.document.opening import open_recording
 from hrvviewer.model.cohort import Cohort, CohortMember, MapProfile, as_stored
 from hrvviewer.model.errors import FileError, NotComputableError
 from hrvviewer.model.progress import Progress
+from hrvviewer.readers import read_recording
 from hrvviewer.resources import resource_path
 
 _KIND, _VERSION = "cohort", 1
@@ -48,12 +49,12 @@ def read_members(
     for done, path in enumerate(paths):
         progress.report(done / len(paths))
         try:
-            recording = open_recording(path)
+            recording = read_recording(path)
             if recording.format in _SEVERAL_FILES:
                 if (key := (recording.format, recording.name)) in seen:
                     continue
                 seen.add(key)
-            members.append(cohort_member(Study(recording), Progress()))
+            members.append(cohort_member(Study(with_findings(recording)), Progress()))
         except FileError as error:
             skipped.append(f"{path.name}: {error.cause}")
         except NotComputableError as error:

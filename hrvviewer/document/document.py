@@ -2,22 +2,31 @@
 
 import copy
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
-from hrvviewer.analyses.parameters import Settings
-from hrvviewer.analyses.protocol import Analysis, Need, run_analysis
+from hrvviewer.analyses.parameters import Parameter, Settings
+from hrvviewer.analyses.protocol import Analysis, Need, Part, run_analysis
 from hrvviewer.analyses.registry import Registry, built_in_analyses
 from hrvviewer.analyses.study import Memo, Study
+from hrvviewer.beats.findings import BeatSource
+from hrvviewer.beats.timing import with_prematurity
 from hrvviewer.document.announcer import Announcer
 from hrvviewer.document.cohorts import bundled_cohorts
+from hrvviewer.document.history import History
 from hrvviewer.document.map_view import MapView
+from hrvviewer.document.review import Review
+from hrvviewer.document.reviewed import Reviewed
+from hrvviewer.document.source import Source
 from hrvviewer.model.cohort import Cohort
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Cell, Result
 from hrvviewer.model.scope import Scope
+
+_PREMATURITY = "rhythm.prematurity"
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +42,26 @@ class Request:
         return run_analysis(self.analysis, self.study, self.settings, progress)
 
 
-class Document:
+class Document(Reviewed):
     """A recording with everything that the user has chosen about it.
 
     `inputs_changed` is announced whenever some result may have become outdated.
+
+    Attributes
+    ----------
+    awaited_beats
+        Set while the pass over the ECG is still to come; no result or edit is valid until then.
+    review_path
+        Where it was last saved, or opened from.
     """
 
     def __init__(self, recording: Recording, analyses: Registry | None = None) -> None:
+        super().__init__(recording)
         self.analyses = analyses or built_in_analyses()
+        self.source = Source(recording)
+        self.awaited_beats: BeatSource | None = None
+        self.review_path: Path | None = None
+        self._stamps = {part: object() for part in Part}
         self._study = Study(recording, cohorts=bundled_cohorts())
         self._values: dict[str, Cell] = {}
         self._results: dict[str, tuple[Hashable, Result]] = {}
@@ -48,9 +69,10 @@ class Document:
         # Without an ECG there is nothing to see before the first beat.
         beats = None if recording.leads else recording.beats
         self._cursor_s = float(beats.time_s[0]) if beats else 0.0
-        self._make_announcers()
+        self._saved_state = self.state
 
     def _make_announcers(self) -> None:
+        super()._make_announcers()
         self.inputs_changed: Announcer[[]] = Announcer()
         self.cursor_moved: Announcer[[]] = Announcer()
         self.scope_changed: Announcer[[]] = Announcer()
@@ -74,6 +96,60 @@ class Document:
     @property
     def recording(self) -> Recording:
         return self._study.recording
+
+    @property
+    def state(self) -> Hashable:
+        """Equal for two documents of one recording if they hold the same work."""
+        return self._history.last, frozenset(self._values.items()), self.scope, self.source
+
+    @property
+    def modified(self) -> bool:
+        """Whether closing would lose work. Settings alone are none until there is a review."""
+        return self.state != self._saved_state and bool(self.review_path or self._history.last)
+
+    def describe_beats(self) -> str:
+        """Where the beats came from, and how often they or their spans have been corrected."""
+        beats = self.recording.beats
+        count = sum(bool(edit.columns) or "spans" in edit.splices for edit in self._history.done)
+        corrected = f", with {count:,} correction{'s' * (count != 1)}" * bool(count)
+        return f"{beats.source}{corrected}" if beats else "nowhere: there are none"
+
+    def mark_saved(self, path: Path | None, state: Hashable = None) -> None:
+        """`state` is that of the snapshot that was written, by default the present one."""
+        self.review_path, self._saved_state = path, state or self.state
+
+    def restore(self, review: Review, history: History, parameters: Mapping[str, Cell]) -> None:
+        """Take up saved work. Parameters of analyses that are not installed are carried along."""
+        self._review, self._history, self._values = review, history, dict(parameters)
+        known = self._known_parameters()
+        self._values |= {k: known[k].accept(v) for k, v in parameters.items() if k in known}
+        self._parts_changed(Part)
+
+    def take_findings(self, recording: Recording) -> None:
+        """The recording as the pass over its ECG has left it."""
+        self.awaited_beats = None
+        self._begin(recording)
+        self._parts_changed(Part)
+        self.edited.announce()
+
+    def set_source(self, recording: Recording, source: Source) -> None:
+        """The same recording, with its ECG from elsewhere."""
+        self._original, self.source = recording, source
+        self._parts_changed(Part)
+        self.edited.announce()
+
+    def _parts_changed(self, parts: Iterable[Part]) -> None:
+        if not (stamps := {part: object() for part in parts}):
+            return
+        self._stamps = self._stamps | stamps
+        recording, percent = self._review.applied_to(self._original), self._values.get(_PREMATURITY)
+        if recording.beats and isinstance(percent, float):
+            beats = with_prematurity(recording.beats, recording.spans, percent)
+            recording = replace(recording, beats=beats)
+        if self.source.problem:
+            recording = replace(recording, warnings=(self.source.problem, *recording.warnings))
+        self._study = replace(self._study, recording=recording, memo=Memo())
+        self.inputs_changed.announce()
 
     @property
     def cursor_s(self) -> float:
@@ -136,9 +212,20 @@ class Document:
     def set_parameters(self, values: Mapping[str, object]) -> None:
         """Set all of them, or raise SettingError and set none."""
         accepted = {key: self.analyses.parameter(key).accept(v) for key, v in values.items()}
-        if any(value != self.parameter(key) for key, value in accepted.items()):
-            self._values |= accepted
+        changed = {key: value for key, value in accepted.items() if value != self.parameter(key)}
+        self._values |= changed
+        if _PREMATURITY in changed:
+            self._parts_changed([Part.BEATS])
+            self.edited.announce()
+        elif changed:
             self.inputs_changed.announce()
+
+    def all_parameters(self) -> dict[str, Cell]:
+        """Defaults too, since a later version may have other ones."""
+        return {key: self.parameter(key) for key in self._known_parameters()} | self._values
+
+    def _known_parameters(self) -> dict[str, Parameter]:
+        return {k: p for a in self.analyses for k, p in self.analyses.parameters_of(a.id).items()}
 
     def request(self, analysis_id: str) -> Request:
         analysis, study = self.analyses[analysis_id], self._study
@@ -150,7 +237,11 @@ class Document:
         inputs = (
             # An on-demand result names its own stretch of ECG, and outlives a move of the cursor.
             tuple(chosen if analysis.on_demand else settings.values()),
-            study.recording,
+            tuple(
+                s
+                for part, s in self._stamps.items()
+                if part not in getattr(analysis, "ignores", ())
+            ),
             study.scope,
             Need.COHORTS in analysis.needs and study.cohorts,
             Need.FOLLOW_UP in analysis.needs and study.follow_up,

@@ -1,24 +1,83 @@
-"""From a file, or the demo, to a recording that is ready to analyse."""
+"""From a file, or the demo, to a recording or a document that is ready to analyse."""
 
 import os
-from dataclasses import replace
+from pathlib import Path
 
-from hrvviewer.beats.pauses import confirmed_pauses
+from hrvviewer.analyses.registry import Registry
+from hrvviewer.beats.findings import BeatSource, check_source, needs_ecg_pass, with_findings
+from hrvviewer.document.document import Document
+from hrvviewer.document.review_file import open_review
+from hrvviewer.document.review_format import SUFFIX, is_review
+from hrvviewer.model.errors import FileError, SettingError
 from hrvviewer.model.import_options import ImportOptions
+from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
 from hrvviewer.readers import demo_recording, read_recording
 
 
 def open_recording(
-    path: str | os.PathLike[str], *, options: ImportOptions | None = None
+    path: str | os.PathLike[str],
+    *,
+    options: ImportOptions | None = None,
+    beats: BeatSource = BeatSource.AUTO,
 ) -> Recording:
-    """Raises FileError, naming the cause, if the file cannot be read."""
-    return _with_pauses(read_recording(path, options=options))
+    """With its beats and findings. Raises FileError, naming the cause, if that fails."""
+    if _names_review(Path(path)):
+        return open_document(Path(path), beats=beats).recording
+    return with_findings(_read(Path(path), options, beats), beats)
 
 
 def open_demo() -> Recording:
-    return _with_pauses(demo_recording())
+    return with_findings(demo_recording())
 
 
-def _with_pauses(recording: Recording) -> Recording:
-    return replace(recording, spans=recording.spans + confirmed_pauses(recording))
+def open_document(
+    path: Path | None,
+    *,
+    options: ImportOptions | None = None,
+    beats: BeatSource = BeatSource.AUTO,
+    analyses: Registry | None = None,
+    progress: Progress | None = None,
+    defer: bool = False,
+) -> Document:
+    """A recording, a saved review, or with no path the demo.
+
+    With `defer`, a pass over the whole ECG is left to a `Runner`, so the first strip shows at once.
+    """
+    if path and _names_review(path):
+        if beats == BeatSource.DETECT:
+            raise FileError(
+                path, "a review keeps its beats; open the recording to detect them anew"
+            )
+        return open_review(path, analyses, progress)
+    recording = _read(path, options, beats) if path else demo_recording()
+    if defer and needs_ecg_pass(recording, beats):
+        document = Document(recording, analyses)
+        document.awaited_beats = beats
+        return document
+    document = Document(with_findings(recording, beats, progress), analyses)
+    if defer:
+        document.source.fingerprint(progress)
+    return document
+
+
+def read_as_stored(
+    path: Path | None, options: ImportOptions | None, beats: BeatSource
+) -> Recording:
+    """What the file holds, with nothing found or marked."""
+    if path and _names_review(path):
+        return open_document(path, beats=beats).recording
+    return _read(path, options, beats) if path else demo_recording()
+
+
+def _names_review(path: Path) -> bool:
+    return is_review(path) or path.suffix.lower() == SUFFIX
+
+
+def _read(path: Path, options: ImportOptions | None, beats: BeatSource) -> Recording:
+    recording = read_recording(path, options=options)
+    try:
+        check_source(recording, BeatSource(beats))
+    except SettingError as error:
+        raise FileError(path, str(error)) from error
+    return recording

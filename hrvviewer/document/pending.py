@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from hrvviewer.beats.findings import BeatSource
 from hrvviewer.document.document import Document
 from hrvviewer.model.import_options import ImportOptions
 
@@ -15,3 +16,4 @@ class Opening:
     path: Path
     options: ImportOptions = field(default_factory=ImportOptions)
     prepare: Callable[[Document], Document] = lambda document: document
+    beats: BeatSource = BeatSource.AUTO

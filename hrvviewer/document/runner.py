@@ -4,10 +4,12 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
+from hrvviewer.beats.findings import with_findings
 from hrvviewer.document.announcer import Announcer
 from hrvviewer.document.document import Document, Request
 from hrvviewer.document.task import Post, Task
 from hrvviewer.model.progress import Progress
+from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Result
 
 _SETTLE_S = 0.2
@@ -29,6 +31,7 @@ class JobState:
     result: Result | None = None
     fraction: float = 0.0
     error: str = ""
+    doing: str = "Computing"
 
 
 class Runner:
@@ -41,12 +44,13 @@ class Runner:
         self._keys: dict[str, Hashable] = {}
         self._states: dict[str, JobState] = {}
         self._tasks: dict[str, Task[Result]] = {}
+        self._detection: Task[Recording] | None = None
         document.inputs_changed.subscribe(self._refresh)
         self._refresh()
 
     @property
     def busy(self) -> bool:
-        return bool(self._tasks)
+        return bool(self._tasks or self._detection)
 
     def state(self, analysis_id: str) -> JobState:
         return self._states[analysis_id]
@@ -60,16 +64,21 @@ class Runner:
 
     def start(self, analysis_id: str) -> None:
         """Run an analysis that is on demand, was cancelled or failed."""
-        if self.can_start(analysis_id):
+        if self.document.awaited_beats:
+            self._detect()
+        elif self.can_start(analysis_id):
             self._launch(self.document.request(analysis_id), settle_s=0)
 
     def cancel(self, analysis_id: str) -> None:
+        if self._detection:
+            self._detection.cancel()
+            self._end_detection(JobState(Status.CANCELLED))
         if task := self._tasks.pop(analysis_id, None):
             task.cancel()
             self._set(analysis_id, replace(self.state(analysis_id), status=Status.CANCELLED))
 
     def cancel_all(self) -> None:
-        for analysis_id in list(self._tasks):
+        for analysis_id in list(self._states):
             self.cancel(analysis_id)
 
     def wait(self, analysis_id: str, timeout_s: float | None = None) -> None:
@@ -82,7 +91,46 @@ class Runner:
         self.cancel_all()
         self.document.close()
 
+    def _detect(self) -> None:
+        """The pass over the ECG, for which every analysis waits."""
+        document, source = self.document, self.document.awaited_beats
+        if self._detection or not source:
+            return
+
+        def work(progress: Progress) -> Recording:
+            document.source.fingerprint(progress)
+            return with_findings(document.original, source, progress)
+
+        def take(recording: Recording) -> None:
+            self._detection = None
+            document.take_findings(recording)
+
+        def show(fraction: float) -> None:
+            self._set_all(JobState(Status.RUNNING, fraction=fraction, doing="Reading the ECG"))
+
+        self._detection = Task(
+            work,
+            self._post,
+            on_done=take,
+            on_failed=lambda error: self._end_detection(JobState(Status.FAILED, error=error)),
+            on_fraction=show,
+        )
+        show(0)
+
+    def _end_detection(self, state: JobState) -> None:
+        self._detection = None
+        self._set_all(state)
+
+    def _set_all(self, state: JobState) -> None:
+        self._states = {analysis.id: state for analysis in self.document.analyses}
+        for analysis_id in self._states:
+            self.state_changed.announce(analysis_id)
+
     def _refresh(self) -> None:
+        if self.document.awaited_beats:
+            if not self._states:
+                self._detect()
+            return
         for analysis in self.document.analyses:
             request = self.document.request(analysis.id)
             previous_key = self._keys.get(analysis.id)

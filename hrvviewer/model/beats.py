@@ -1,6 +1,6 @@
 """Beats as columns of arrays."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
@@ -27,6 +27,19 @@ CLASS_TITLES = {
 }
 
 
+class Timing(IntEnum):
+    """What timing alone says of a beat that has no class."""
+
+    REGULAR = 0
+    PREMATURE = 1
+    ARTEFACT = 2
+
+
+NO_TEMPLATE = 0
+COLUMNS = ("time_s", "label", "tentative", "template", "timing", "corrected")
+"""The fields of `Beats` that have an entry for each beat."""
+
+
 @dataclass(frozen=True, eq=False)
 class Beats:
     """Every beat of a recording, in order of time.
@@ -36,15 +49,24 @@ class Beats:
     time_s, label
         When each beat falls, and its `BeatClass`.
     resolution_s
-        The step of the clock that timed the beats.
+        The step of the clock that timed the beats; for detected beats, their precision.
     source
         Where the beats came from, in words for the user.
     classified
-        False when the source has no beat classes; every label is then Q.
+        False when the source has no beat classes. Every label is then Q, except that beats
+        whose `timing` is regular are N.
     artefact_marks_s
         Instants marked as an artefact or a change in signal quality.
     tentative
         Beats that a detector marked while still learning (WFDB ``?``); None if there are none.
+    template
+        The number of each beat's morphology template, from 1; None without an ECG.
+    timing
+        Each beat's `Timing`, where beats without classes have been marked by it.
+    automatic
+        The labels are this program's, not the file's.
+    corrected
+        The beats that a reviewer has set, which no threshold changes again.
     """
 
     time_s: Floats
@@ -54,15 +76,36 @@ class Beats:
     classified: bool = True
     artefact_marks_s: Floats = field(default_factory=lambda: np.zeros(0))
     tentative: Flags | None = None
+    template: Ints | None = None
+    timing: Ints | None = None
+    automatic: bool = False
+    corrected: Flags | None = None
 
     def __post_init__(self) -> None:
         if len(self.label) != len(self.time_s):
             raise ValueError(f"{len(self.label)} labels for {len(self.time_s)} beats")
+        if any(c is not None and len(c) != len(self) for c in (getattr(self, n) for n in COLUMNS)):
+            raise ValueError("each column must have an entry for every beat")
         if not np.all(np.diff(self.time_s) >= 0):
             raise ValueError("beat times must not decrease")
-        for name in ("time_s", "label", "artefact_marks_s", "tentative"):
+        for name in (*COLUMNS, "artefact_marks_s"):
             if (column := getattr(self, name)) is not None:
                 object.__setattr__(self, name, read_only(column))
 
     def __len__(self) -> int:
         return len(self.time_s)
+
+    def taken(self, chosen: Flags | Ints) -> "Beats":
+        """Only the chosen beats."""
+        columns = {name: getattr(self, name) for name in COLUMNS}
+        return replace(self, **{n: c[chosen] for n, c in columns.items() if c is not None})
+
+    @property
+    def why_no_classes(self) -> str | None:
+        """Why ventricular and supraventricular beats cannot be counted, if so."""
+        if not self.classified:
+            return "the file has no beat classes"
+        reviewed = self.corrected is not None and self.corrected.any()
+        if not (self.automatic or reviewed) and np.all(self.label == BeatClass.N):
+            return "the file labels every beat N, and may never have been classified"
+        return None

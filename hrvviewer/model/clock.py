@@ -1,7 +1,10 @@
 """Seconds from the start of a recording, shown as clock time where the start is known."""
 
 import datetime as dt
+import re
 from dataclasses import dataclass
+
+from hrvviewer.model.errors import SettingError
 
 HOUR_S = 3600
 DAY_S = 86_400
@@ -61,6 +64,25 @@ class Clock:
         if seconds:
             text += f":{shown_s % 60:02d}"
         return f"{text} (day {days + 1})" if day and days else text
+
+    def parse(self, text: str, duration_s: float, near_s: float = 0.0) -> float:
+        """Seconds from the start for a time as `format` writes it, or raise SettingError.
+
+        A time of day without a day is taken on the day that lies nearest to `near_s`.
+        """
+        pattern = r"(\d{1,4})[:.h](\d\d)(?:[:.](\d\d))?[\s,(]*(?:d(?:ay)?\s*(\d{1,3})\)?)?"
+        if not (found := re.fullmatch(pattern, text.strip().lower())):
+            raise SettingError(f"write a time such as 14:30 or 14:30:05, not {text!r}")
+        hours, minutes, seconds, day = (int(part or 0) for part in found.groups())
+        if max(minutes, seconds) > 59 or (self.known and hours > 23):
+            raise SettingError(f"{text} is not a time")
+        time_s = hours * HOUR_S + minutes * 60 + seconds - self.offset_s
+        days = range(int(duration_s // DAY_S) + 2) if self.known and not day else [max(day - 1, 0)]
+        inside_s = [t for d in days if -60 < (t := time_s + d * DAY_S) <= duration_s]
+        if not inside_s:
+            ends = " to ".join(self.format(t, day=True) for t in (0, duration_s))
+            raise SettingError(f"{text} lies outside the recording, which runs from {ends}")
+        return max(min(inside_s, key=lambda t: abs(t - near_s)), 0.0)
 
     def ticks(self, start_s: float, end_s: float, most: int) -> list[tuple[float, str]]:
         """At most about `most` round times within a range, with their labels."""

@@ -8,7 +8,7 @@ import numpy as np
 from hrvviewer.model.arrays import Flags, Floats, Ints, read_only
 from hrvviewer.model.beats import Beats
 from hrvviewer.model.scope import within_ranges
-from hrvviewer.model.spans import Span, SpanKind, overlapping
+from hrvviewer.model.spans import UNREADABLE, Span, SpanKind, overlapping
 
 SHORTEST_USABLE_S = 0.25
 LONGEST_UNCONFIRMED_S = 2.5
@@ -63,7 +63,7 @@ def intervals_between(
     def touching(*kinds: SpanKind) -> Flags:
         return overlapping(start_s, end_s, (span for span in spans if span.kind in kinds))
 
-    clean = ~touching(SpanKind.GAP, SpanKind.NOISE, SpanKind.VF)
+    clean = ~touching(*UNREADABLE)
     marked = np.searchsorted(time_s, marks_s) - 1
     clean[marked[(marked >= 0) & (marked < len(rr_s))]] = False
     plausible = (rr_s >= SHORTEST_USABLE_S) & (rr_s <= LONGEST_UNCONFIRMED_S)

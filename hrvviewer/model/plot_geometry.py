@@ -60,6 +60,8 @@ def filled_outlines(plot: Plot, layer: Band | Bars) -> list[tuple[Floats, Floats
     if isinstance(layer, Bars):
         sides = layer.x[:, None] + layer.width / 2 * np.array([-1, -1, 1, 1])
         heights = np.nan_to_num(layer.y)[:, None] * np.array([0, 1, 1, 0])
+        if plot.y.log and plot.y.limits:  # Such an axis has no zero for the bars to stand on.
+            heights = np.maximum(heights, plot.y.limits[0])
         return [(to_scale(plot.x, sides.ravel()), to_scale(plot.y, heights.ravel()))]
     x = to_scale(plot.x, layer.x)
     low, high = to_scale(plot.y, layer.low), to_scale(plot.y, layer.high)

@@ -11,7 +11,7 @@ from hrvviewer.model.arrays import Floats
 from hrvviewer.model.beats import Beats
 from hrvviewer.model.clock import DAY_S, Clock, format_duration
 from hrvviewer.model.import_options import ImportOptions
-from hrvviewer.model.spans import Span
+from hrvviewer.model.spans import Span, SpanKind
 
 LONGEST_RECORDING_S = 366 * DAY_S
 SYNTHETIC_NOTICE = "SYNTHETIC DATA: generated, not a patient"
@@ -100,6 +100,11 @@ class Recording:
         The intervals as the file lists them, where they may differ from those between `beats`.
     import_options
         The choices with which it was read, the user's and the reader's; None if there were none.
+    assessed
+        The kinds of span that the file marks or that have been looked for, so that having none
+        of them means something.
+    signal_files
+        The files that hold the ECG, where that is not just `path`.
     """
 
     name: str
@@ -116,6 +121,8 @@ class Recording:
     markers: tuple[Marker, ...] = ()
     stored_rr_s: Floats | None = field(default=None, repr=False)
     import_options: ImportOptions | None = None
+    assessed: frozenset[SpanKind] = frozenset()
+    signal_files: tuple[Path, ...] = ()
 
     def markers_between(self, start_s: float, end_s: float) -> list[Marker]:
         return [m for m in self.markers if m.end_s >= start_s and m.time_s <= end_s]

@@ -45,11 +45,15 @@ class Measure:
 
 @dataclass(frozen=True)
 class Column:
-    """With `clock`, cells are seconds from the start, and a row leads to its ECG."""
+    """With `clock`, cells are seconds from the start, and a row leads to its ECG.
+
+    `wording` gives readers a text for each code that the cells hold.
+    """
 
     name: str
     title: str
     clock: bool = False
+    wording: Mapping[str, str] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +75,7 @@ class Table:
     def cell_text(self, row: int, column: int, clock: Clock) -> str:
         cell = self.rows[row][column]
         if cell is None or isinstance(cell, str):
-            return cell or NO_VALUE
+            return self.columns[column].wording.get(cell or "", cell) or NO_VALUE
         return clock.format(cell, day=True) if self.columns[column].clock else format_number(cell)
 
     def records(self) -> list[dict[str, Cell]]:

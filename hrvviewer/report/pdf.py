@@ -2,7 +2,7 @@
 
 import datetime as dt
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from reportlab.lib.pagesizes import A4
@@ -12,16 +12,18 @@ from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 from hrvviewer import __version__
 from hrvviewer.document.document import Document
 from hrvviewer.document.files import write_atomically
+from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
 from hrvviewer.report.sections import fact_grid, section
+from hrvviewer.report.strip_figure import bookmarked_strips
 from hrvviewer.report.typography import BOLD, QUIET, REGULAR, ink, text, undrawable
 
 _MARGIN_PT = 42.0
 _WIDTH_PT = A4[0] - 2 * _MARGIN_PT
 _STANDING = (
     "Automatic findings, for a physician to confirm. hrvviewer is not a certified medical device "
-    "and makes no diagnosis. Rhythm events, conduction, ST, QT and pacing are not assessed."
+    "and makes no diagnosis. Conduction, ST, QT and pacemaker function are not assessed."
 )
 
 
@@ -32,6 +34,8 @@ def write_report(
     progress: Progress | None = None,
 ) -> None:
     """Compute what is missing and write the PDF. If that fails, an earlier file stays intact."""
+    if document.awaited_beats:
+        raise NotComputableError("the ECG has not been read to its end yet")
     progress = progress or Progress()
     analysis_ids = document.routine_ids() if analysis_ids is None else analysis_ids
     story = _opening(document)
@@ -65,19 +69,30 @@ def _opening(document: Document) -> list[Flowable]:
     facts = {
         "Recording": recording.path.name if recording.path else recording.name,
         **recording.facts(),
+        "Beats from": document.describe_beats(),
         "Analysed": document.scope.describe(recording.clock),
         "Printed": f"{dt.datetime.now():%Y-%m-%d %H:%M}",
     }
     alerts = [SYNTHETIC_NOTICE] if recording.synthetic else []
-    if undrawable(" ".join(facts.values())):
-        alerts.append("Some signs of the names above are not in the report's font.")
+    typed = *vars(document.review.notes).values(), *(b.caption for b in document.review.bookmarks)
+    if undrawable(" ".join(" ".join([*facts.values(), *typed]).split())):
+        alerts.append("Some signs of the names or notes are not in the report's font.")
     return [
         text("Holter analysis", "title"),
         fact_grid(list(facts.items()), _WIDTH_PT),
         *(text(alert, "alert") for alert in alerts),
         *(text(warning) for warning in recording.warnings),
         text(_STANDING, "small"),
+        *_notes(document),
+        *bookmarked_strips(document, _WIDTH_PT),
     ]
+
+
+def _notes(document: Document) -> Iterator[Flowable]:
+    for title, note in vars(document.review.notes).items():
+        if note.strip():
+            yield text(title.capitalize(), "subheading")
+            yield from (text(line) for line in note.splitlines() if line.strip())
 
 
 def _draw_margins(canvas: Canvas, document: Document) -> None:

@@ -47,12 +47,16 @@ def run_window(
             window.show_document(document)
         if unclear:
             window.ask_how_to_import(unclear)
+        else:
+            window.opener.offer_recovery()
         try:
             if screenshot:
                 _save_screenshot(window, screenshot)
             else:
                 application.exec()
         finally:
+            # Work that is unsaved even now, as at a logout, stays for recovery.
+            window.close_document()
             window.close()
             store.sync()
 

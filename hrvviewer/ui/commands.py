@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from hrvviewer.document.beat_export import export_annotations, export_intervals
 from hrvviewer.document.cohorts import load_cohort, read_members, save_cohort
@@ -38,6 +38,7 @@ class Commands:
         name = self._file_stem()
         if not (path := self._ask_to_save("Export the report", f"{name}.pdf", "PDF files (*.pdf)")):
             return
+        self._workspace.patient.commit()
         snapshot = self._document.snapshot()
         self._activities.start(
             f"{EXPORT} {path}",
@@ -129,7 +130,7 @@ class Commands:
         self._workspace.show_details("upo", "plot surrogates")
 
     def _file_stem(self) -> str:
-        return re.sub(r'[\\/:*?"<>|]', "_", self._document.recording.name)
+        return file_name_for(self._document.recording, "").name
 
     def _export_beats(
         self, what: str, suggestion: str, kinds: str, write: Callable[[Recording, Path], object]
@@ -162,10 +163,19 @@ class Commands:
         return Path(name) if name else None
 
     def _ask_to_save(self, title: str, suggestion: str, kinds: str) -> Path | None:
-        start = self._folder / suggestion
-        name, _ = QFileDialog.getSaveFileName(self._workspace, title, str(start), kinds)
-        if not name:
-            return None
-        # Not every platform's dialog adds the ending. A completed name was not confirmed.
-        completed = Path(name + start.suffix)
-        return Path(name) if Path(name).suffix or completed.exists() else completed
+        return ask_to_save(self._workspace, title, self._folder / suggestion, kinds)
+
+
+def file_name_for(recording: Recording, ending: str) -> Path:
+    """Beside the recording, and named after it."""
+    folder = recording.path.parent if recording.path else Path.home()
+    return folder / (re.sub(r'[\\/:*?"<>|]', "_", recording.name) + ending)
+
+
+def ask_to_save(parent: QWidget, title: str, suggestion: Path, kinds: str) -> Path | None:
+    name, _ = QFileDialog.getSaveFileName(parent, title, str(suggestion), kinds)
+    if not name:
+        return None
+    # Not every platform's dialog adds the ending. A completed name was not confirmed.
+    completed = Path(name + suggestion.suffix)
+    return Path(name) if Path(name).suffix or completed.exists() else completed

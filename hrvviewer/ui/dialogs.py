@@ -1,15 +1,17 @@
-"""The parameter form and the help text that every analysis gets from its declaration."""
+"""Questions, and the parameter form and help text that an analysis gets from its declaration."""
 
 import html
+from collections.abc import Callable, Mapping
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
     QLineEdit,
+    QMessageBox,
     QTextBrowser,
     QWidget,
 )
@@ -95,6 +97,37 @@ class SettingsDialog(QDialog):
                 editor.setCurrentText(text)
             else:
                 editor.setText(text)
+
+
+def modal(dialog: QDialog) -> None:
+    """Show a dialog in front of its window without blocking the event loop."""
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()
+
+
+def ask(
+    parent: QWidget,
+    title: str,
+    text: str,
+    answers: Mapping[str, Callable[[], object]],
+    *,
+    otherwise: str = "Cancel",
+    safe: bool = True,
+) -> None:
+    """A question whose answers are buttons. Enter gives the first, if that is `safe`."""
+    box = QMessageBox(QMessageBox.Icon.Warning, title, "", parent=parent.window())
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(title)
+    box.setInformativeText(text)
+    escape = box.addButton(otherwise, QMessageBox.ButtonRole.RejectRole)
+    for index, (answer, effect) in enumerate(answers.items()):
+        choice = box.addButton(answer, QMessageBox.ButtonRole.AcceptRole)
+        # The box must be gone before its answer opens another, or closes the window.
+        choice.clicked.connect(lambda _, effect=effect: QTimer.singleShot(0, parent, effect))
+        if not index:
+            box.setDefaultButton(choice if safe else escape)
+    box.setEscapeButton(escape)
+    modal(box)
 
 
 def show_text(parent: QWidget, title: str, paragraphs: list[str]) -> None:

@@ -1,7 +1,6 @@
 """The main window: which document is open, and the start page when none is."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, QSize
@@ -9,43 +8,51 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QStackedWidget
 
 from hrvviewer.analyses.registry import Registry, built_in_analyses
+from hrvviewer.beats.findings import BeatSource
 from hrvviewer.document.document import Document
-from hrvviewer.document.opening import open_demo, open_recording
 from hrvviewer.document.pending import Opening
 from hrvviewer.document.runner import Runner
-from hrvviewer.model.errors import AmbiguousFileError
+from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.ui.activities import Activities
 from hrvviewer.ui.collector import collect_on_ui_thread
 from hrvviewer.ui.commands import ANY_FILE, DOCUMENT_ACTIVITIES, EXPORT, Commands
-from hrvviewer.ui.import_dialog import ImportDialog
 from hrvviewer.ui.menus import Menus
+from hrvviewer.ui.opener import Opener
 from hrvviewer.ui.panels.start_page import StartPage
 from hrvviewer.ui.preferences import Preferences
+from hrvviewer.ui.review.editing import SPLIT, Editing
+from hrvviewer.ui.review.saving import LOCATE, Saving
 from hrvviewer.ui.theme import apply_theme
 from hrvviewer.ui.workspace import Workspace
 
 
 class MainWindow(QMainWindow):
     commands: Commands
+    editing: Editing
+    saving: Saving
 
     def __init__(self, preferences: Preferences, analyses: Registry | None = None) -> None:
         super().__init__()
         collect_on_ui_thread()
         self.preferences = preferences
         self.runner: Runner | None = None
-        self._analyses = analyses or built_in_analyses()
+        analyses = analyses or built_in_analyses()
         self.start_page = StartPage()
         self.start_page.open_requested.connect(self.choose_file)
         self.start_page.demo_requested.connect(self.open_demo)
         self.start_page.file_chosen.connect(self.open_file)
-        self.workspace = Workspace(self._analyses)
+        self.workspace = Workspace(analyses)
+        display = self.workspace.display
+        display.change(**vars(preferences.look))
+        display.changed.connect(lambda: setattr(preferences, "look", display.look))
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
         self._pages.addWidget(self.workspace)
         self.setCentralWidget(self._pages)
         self.activities = Activities()
         self.statusBar().addWidget(self.activities, 1)
-        self.menus = Menus(self, self._analyses)
+        self.opener = Opener(self, self.activities, analyses, preferences, self._take)
+        self.menus = Menus(self, analyses)
         self.setAcceptDrops(True)
         if not self.restoreGeometry(preferences.state("geometry") or b""):
             self.resize(self.screen().availableSize().boundedTo(QSize(1680, 1020)))
@@ -57,45 +64,68 @@ class MainWindow(QMainWindow):
 
     def choose_file(self) -> None:
         folder = next((path.parent for path in self.preferences.recent), Path.home())
-        name, _ = QFileDialog.getOpenFileName(self, "Open a recording", str(folder), ANY_FILE)
-        if name:
+        title = "Open a recording or a review"
+        if name := QFileDialog.getOpenFileName(self, title, str(folder), ANY_FILE)[0]:
             self.open_file(Path(name))
 
     def open_file(self, path: Path) -> None:
         """Read in the background. The open document stays until, and unless, that succeeds."""
-        self._open_or_ask(Opening(path))
+        if self.runner and self.runner.document.review_path == path and self.saving.unsaved:
+            # A save on the way would change the very file that is being read.
+            self.when_safe(lambda: self.opener.open(Opening(path)))
+        else:
+            self.opener.open(Opening(path))
 
     def open_demo(self) -> None:
-        self._open("the demo", lambda: Document(open_demo(), self._analyses))
+        self.opener.open_demo()
 
     def ask_how_to_import(self, opening: Opening) -> None:
-        dialog = ImportDialog(self, opening.path, opening.options, self.activities.post)
-        dialog.chosen.connect(lambda options: self._open_or_ask(replace(opening, options=options)))
-        dialog.open()
+        self.opener.ask_how_to_import(opening)
 
     def import_again(self) -> None:
         recording = self.runner.document.recording if self.runner else None
         if recording and recording.path and recording.import_options:
             self.ask_how_to_import(Opening(recording.path, recording.import_options))
 
-    def show_document(self, document: Document) -> None:
+    def reopen_with(self, beats: BeatSource) -> None:
+        """Start again from the recording, with beats from the file or from the detector."""
+        recording = self.workspace.strip.document.recording
+        if recording.path:
+            options = recording.import_options or ImportOptions()
+            self.opener.open(Opening(recording.path, options, beats=beats))
+        else:
+            self.opener.open_demo(beats)
+
+    def when_safe(self, go_on: Callable[[], object]) -> None:
+        """Call `go_on` once the user has saved or given up any unsaved work."""
+        if self.runner:
+            self.saving.when_safe(go_on)
+        else:
+            go_on()
+
+    def show_document(self, document: Document, recovered: Path | None = None) -> None:
         self._release_document()
         self.runner = Runner(document, self.activities.post)
         self.commands = Commands(self.runner, self.workspace, self.activities)
+        self.editing = Editing(document, self.workspace, self.activities)
         self.workspace.bind(self.runner)
         if self._pages.currentWidget() is not self.workspace:
             self._pages.setCurrentWidget(self.workspace)
             self.workspace.restore_layout(self.preferences.state("layout"))
+        self.workspace.strip.paper.setFocus()
+        folder = self.preferences.recovery_folder
+        self.saving = Saving(
+            document, self.workspace, self.activities, folder, self._name, recovered
+        )
         self.menus.enable_for_document(True)
-        self.menus.actions["Import again…"].setEnabled(bool(document.recording.import_options))
-        # [*] would be taken for Qt's mark of unsaved changes.
-        self.setWindowTitle(f"{document.recording.name.replace('[*]', '[*][*]')} – hrvviewer")
-        if document.recording.path:
-            self.preferences.add_recent(document.recording.path)
+        self.menus.enable_by_contents(document)
+        for announcer in (document.edited, document.inputs_changed):
+            announcer.subscribe(lambda: self.setWindowModified(document.modified))
+        self._name()
 
     def close_document(self) -> None:
         if self.runner:
-            self.preferences.set_state("layout", self.workspace.saveState())
+            self.preferences.set_state("layout", self.workspace.layout_state())
         self._release_document()
         for dock in self.workspace.docks.values():
             if dock.isFloating():
@@ -103,6 +133,7 @@ class MainWindow(QMainWindow):
         self.start_page.show_recent(self.preferences.recent)
         self._pages.setCurrentWidget(self.start_page)
         self.menus.enable_for_document(False)
+        self.setWindowModified(False)
         self.setWindowTitle("hrvviewer")
 
     def clear_recent(self) -> None:
@@ -111,6 +142,7 @@ class MainWindow(QMainWindow):
 
     def set_theme(self, theme: str) -> None:
         self.preferences.theme = theme
+        self.menus.actions[theme.capitalize()].setChecked(True)
         apply_theme(theme)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -123,43 +155,38 @@ class MainWindow(QMainWindow):
             self.open_file(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.runner and self.saving.unsaved:
+            event.ignore()
+            self.saving.when_safe(self.close)
+            return
         if not self.activities.finish(EXPORT):
             event.ignore()
             return
         self.preferences.set_state("geometry", self.saveGeometry())
         self.activities.cancel()
-        for dialog in self.findChildren(ImportDialog):
-            dialog.close()
         self.close_document()
         self.workspace.map_panel.scene.shut_down()
         super().closeEvent(event)
 
-    def _open_or_ask(self, opening: Opening) -> None:
-        def read() -> Document | Opening:
-            try:
-                recording = open_recording(opening.path, options=opening.options)
-            except AmbiguousFileError:
-                return opening
-            return opening.prepare(Document(recording, self._analyses))
+    def _take(self, document: Document, recovered: Path | None) -> None:
+        self.when_safe(lambda: self.show_document(document, recovered))
 
-        self._open(opening.path.name, read)
-
-    def _open(self, title: str, read: Callable[[], Document | Opening]) -> None:
-        def show(outcome: Document | Opening) -> None:
-            if isinstance(outcome, Opening):
-                self.ask_how_to_import(outcome)
-            else:
-                self.show_document(outcome)
-
-        self.activities.start(
-            "open", f"Opening {title}", lambda _: read(), show, "The recording cannot be opened"
-        )
+    def _name(self) -> None:
+        document = self.workspace.strip.document
+        path = document.review_path
+        # [*] is Qt's place for the mark of unsaved changes, so a name's own must be doubled.
+        name = (path.name if path else document.recording.name).replace("[*]", "[*][*]")
+        self.setWindowTitle(f"{name}[*] – hrvviewer")
+        self.setWindowModified(document.modified)
+        if recent := path or document.recording.path:
+            self.preferences.add_recent(recent)
 
     def _release_document(self) -> None:
+        for dialog in self.findChildren(QDialog):
+            dialog.close()
         if self.runner:
-            self.activities.cancel(*DOCUMENT_ACTIVITIES)
-            for dialog in self.findChildren(QDialog):
-                dialog.close()
+            self.activities.cancel(*DOCUMENT_ACTIVITIES, SPLIT, LOCATE)
+            self.saving.release()
             self.runner.close()
             self.runner = None
 

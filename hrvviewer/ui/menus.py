@@ -1,4 +1,4 @@
-"""Every action of the window: its menu, title, shortcut and effect in one place."""
+"""The actions of the window: each with its menu, title, shortcut and effect in one place."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,8 +9,13 @@ from PySide6.QtWidgets import QMenu
 
 from hrvviewer import __version__
 from hrvviewer.analyses.registry import Registry
+from hrvviewer.beats.findings import BeatSource
+from hrvviewer.document.document import Document
 from hrvviewer.document.map_view import PRESET_TURNS_DEG
-from hrvviewer.ui.dialogs import show_help, show_text
+from hrvviewer.ui.dialogs import modal, show_help, show_text
+from hrvviewer.ui.preferences_dialog import PreferencesDialog, ShortcutDialog
+from hrvviewer.ui.review.edit_menus import fill_edit_menu, fill_select_menu
+from hrvviewer.ui.review.pointing import step_beat
 from hrvviewer.ui.theme import THEMES
 from hrvviewer.ui.widgets.basics import mnemonic_safe
 
@@ -21,9 +26,11 @@ _ABOUT = [
     f"Version {__version__}.",
     "hrvviewer is not a certified medical device and makes no diagnosis. Its findings are for a "
     "physician to confirm. It reads recordings without changing them, and sends nothing anywhere.",
-    "The bundled cohorts come from PhysioNet databases, whose contributors labelled the beats.",
+    "The bundled cohorts and the detector's training data come from PhysioNet databases, whose "
+    "contributors labelled the beats.",
 ]
 _CORE_SHARE = 0.9
+_FOCUSABLE_DOCKS = ("events", "template_browser", "changes", "selection", "cones")
 
 
 class Menus:
@@ -35,12 +42,25 @@ class Menus:
         self._needing_document: list[QAction] = []
         bar = window.menuBar()
         self._file_menu(bar.addMenu("&File"))
+        near = fill_edit_menu(edit_menu := bar.addMenu("&Edit"), self._add, window)
+        edit_menu.addSeparator()
+        self._add(edit_menu, "Preferences…", self._show_preferences, "Ctrl+,", always=True)
+        fill_select_menu(bar.addMenu("&Select"), self._add, window)
         self._view_menu(bar.addMenu("&View"))
+        self._connect_panels(near)
         self._analysis_menu(bar.addMenu("&Analysis"), analyses)
         self._add(
             bar.addMenu("&Report"), "Export PDF…", lambda: window.commands.export_report(), "Ctrl+E"
         )
         help_menu = bar.addMenu("&Help")
+        self._add(
+            help_menu,
+            "Keyboard shortcuts",
+            lambda: modal(ShortcutDialog(window, bar)),
+            "F1",
+            always=True,
+        )
+        help_menu.addSeparator()
         for analysis in analyses:
             help_menu.addAction(mnemonic_safe(analysis.title), partial(show_help, window, analysis))
         help_menu.addSeparator()
@@ -49,6 +69,31 @@ class Menus:
     def enable_for_document(self, is_open: bool) -> None:
         for action in self._needing_document:
             action.setEnabled(is_open)
+
+    def enable_by_contents(self, document: Document) -> None:
+        recording = document.recording
+        self.actions["Import again…"].setEnabled(bool(recording.import_options))
+        self.actions["Locate the recording…"].setEnabled(
+            bool(recording.path)
+        )
+
+    def _connect_panels(self, near: list[QAction]) -> None:
+        window, workspace = self._window, self._window.workspace
+        workspace.action_asked.connect(lambda title: self.actions[title].trigger())
+        for paper in (workspace.strip.paper, workspace.ecg.paper):
+            paper.addActions(near)
+            paper.insertion_asked.connect(self.actions["Insert a beat"].trigger)
+            paper.step_asked.connect(
+                lambda direction: step_beat(workspace.strip.document, direction)
+            )
+            paper.beat_dragged.connect(
+                lambda index, time_s: window.editing.attempt(lambda e: e.move(index, time_s))
+            )
+
+    def _show_preferences(self) -> None:
+        window = self._window
+        display = window.workspace.display
+        modal(PreferencesDialog(window, window.preferences, display, window.set_theme))
 
     def _add(
         self,
@@ -60,7 +105,7 @@ class Menus:
         always: bool = False,
     ) -> QAction:
         action = menu.addAction(mnemonic_safe(title))
-        action.setShortcut(QKeySequence(keys))
+        action.setShortcuts([QKeySequence(part) for part in keys.split("; ") if part])
         action.triggered.connect(lambda: effect())
         self.actions[title] = action
         if not always:
@@ -74,7 +119,13 @@ class Menus:
         self.recent_menu.aboutToShow.connect(self._list_recent)
         self._add(menu, "Open the demo", window.open_demo, "Ctrl+D", always=True)
         self._add(menu, "Import again…", window.import_again)
-        self._add(menu, "Close", window.close_document, "Ctrl+W")
+        self._add(menu, "Close", lambda: window.when_safe(window.close_document), "Ctrl+W")
+        menu.addSeparator()
+        self._add(menu, "Save the review", lambda: window.saving.save(), "Ctrl+S")
+        self._add(menu, "Save the review as…", lambda: window.saving.save_as(), "Ctrl+Shift+S")
+        self._add(menu, "Locate the recording…", lambda: window.saving.locate())
+        recover = partial(window.opener.offer_recovery, asked=True)
+        self._add(menu, "Recover unsaved work…", recover, always=True)
         menu.addSeparator()
         self._add(menu, "Export beats as WFDB…", lambda: window.commands.export_annotations())
         self._add(menu, "Export intervals for Kubios…", lambda: window.commands.export_intervals())
@@ -94,15 +145,27 @@ class Menus:
     def _view_menu(self, menu: QMenu) -> None:
         window, workspace = self._window, self._window.workspace
         map_panel = workspace.map_panel
-        self._add(menu, "Next member of the cone", partial(map_panel.point_bar.step, 1), "N")
-        self._add(menu, "Previous member of the cone", partial(map_panel.point_bar.step, -1), "P")
-        self._add(menu, "Later", partial(workspace.strip.turn_page, 1), "PgDown")
-        self._add(menu, "Earlier", partial(workspace.strip.turn_page, -1), "PgUp")
-        self._add(menu, "Next event of the file", partial(workspace.strip.step_marker, 1), "E")
-        self._add(
-            menu, "Previous event of the file", partial(workspace.strip.step_marker, -1), "Shift+E"
-        )
+        self._add(menu, "Next member of the cone", partial(map_panel.point_bar.step, 1), "J")
+        self._add(menu, "Previous member of the cone", partial(map_panel.point_bar.step, -1), "K")
+        self._add(menu, "Later", partial(workspace.turn_page, 1), "PgDown")
+        self._add(menu, "Earlier", partial(workspace.turn_page, -1), "PgUp")
+        self._add(menu, "Next diary entry", partial(workspace.strip.step_marker, 1), "E")
+        self._add(menu, "Previous diary entry", partial(workspace.strip.step_marker, -1), "Shift+E")
         menu.addSeparator()
+        tabs = menu.addMenu("Go to")
+        for index in range(workspace.tabs.count()):
+            keys = f"Alt+{index + 1}" if index < 9 else ""
+            self._add(
+                tabs,
+                f"{workspace.tabs.tabText(index)} tab",
+                partial(workspace.show_tab, index),
+                keys,
+            )
+        tabs.addSeparator()
+        self._add(tabs, "Full disclosure", workspace.toggle_disclosure, "F4")
+        for number, name in enumerate(_FOCUSABLE_DOCKS, start=5):
+            title = workspace.docks[name].windowTitle()
+            self._add(tabs, title, partial(workspace.raise_dock, name, focus=True), f"F{number}")
         views = map_panel.view_menu
         views.setTitle("Map")
         for number, name in enumerate(PRESET_TURNS_DEG, start=1):
@@ -114,7 +177,8 @@ class Menus:
         self._add(views, "Fit every point", partial(map_panel.fit, 1.0), "Ctrl+0")
         menu.addMenu(views)
         panels = menu.addMenu("Panels")
-        panels.addActions([dock.toggleViewAction() for dock in workspace.docks.values()])
+        docks = (dock for name, dock in workspace.docks.items() if name != "selection")
+        panels.addActions([dock.toggleViewAction() for dock in docks])
         self._needing_document.append(panels.menuAction())
         self._add(menu, "Reset the layout", partial(workspace.restore_layout, None))
         themes, group = menu.addMenu("Theme"), QActionGroup(menu)
@@ -128,6 +192,14 @@ class Menus:
 
     def _analysis_menu(self, menu: QMenu, analyses: Registry) -> None:
         window = self._window
+        self._add(
+            menu, "Start again with detected beats", partial(window.reopen_with, BeatSource.DETECT)
+        )
+        self._add(
+            menu, "Start again with the file's beats", partial(window.reopen_with, BeatSource.FILE)
+        )
+        self._add(menu, "Rhythm thresholds…", window.workspace.events.open_settings)
+        menu.addSeparator()
         self._add(menu, "Add a line…", window.workspace.cones.add_line)
         self._add(menu, "Save the tolerance set…", lambda: window.commands.save_tolerances())
         self._add(menu, "Load a tolerance set…", lambda: window.commands.load_tolerances())

@@ -1,8 +1,11 @@
 """What the window remembers from one start to the next."""
 
 from pathlib import Path
+from typing import Any
 
-from PySide6.QtCore import QByteArray, QSettings
+from PySide6.QtCore import QByteArray, QSettings, QStandardPaths
+
+from hrvviewer.ui.ecg.display import CHOICES, Look
 
 _MOST_RECENT = 8
 
@@ -31,6 +34,38 @@ class Preferences:
     @theme.setter
     def theme(self, name: str) -> None:
         self._store.setValue("theme", name)
+
+    @property
+    def always_detect(self) -> bool:
+        return str(self._store.value("always_detect")).lower() == "true"
+
+    @always_detect.setter
+    def always_detect(self, on: bool) -> None:
+        self._store.setValue("always_detect", on)
+
+    @property
+    def look(self) -> Look:
+        """What is stored but not on offer falls back to the default."""
+        chosen: dict[str, Any] = {
+            name: value
+            for name, choices in CHOICES.items()
+            for value in choices
+            if str(self._store.value(f"ecg/{name}")) == str(value)
+        }
+        return Look(**chosen, baseline=str(self._store.value("ecg/baseline")) == "True")
+
+    @look.setter
+    def look(self, look: Look) -> None:
+        for name, value in vars(look).items():
+            self._store.setValue(f"ecg/{name}", str(value))
+
+    @property
+    def recovery_folder(self) -> Path:
+        """Preferences that are kept in a file of their own have it beside them."""
+        if self._store.format() == QSettings.Format.IniFormat:
+            return Path(self._store.fileName()).parent / "recovery"
+        base = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
+        return Path(base, "hrvviewer", "recovery")
 
     def state(self, name: str) -> QByteArray | None:
         value = self._store.value(name)

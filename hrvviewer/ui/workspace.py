@@ -1,10 +1,12 @@
 """The panels of the window and where they sit."""
 
-from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtWidgets import QMainWindow, QTabWidget, QToolBar
+from PySide6.QtCore import QByteArray, Qt, Signal
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QToolBar
 
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.document.runner import Runner
+from hrvviewer.ui.ecg.display import Display
+from hrvviewer.ui.ecg.ecg_page import EcgPage
 from hrvviewer.ui.map.cones_panel import ConesPanel
 from hrvviewer.ui.map.map_panel import MapPanel
 from hrvviewer.ui.panels.base import Panel
@@ -13,43 +15,77 @@ from hrvviewer.ui.panels.result_dock import ResultPanel
 from hrvviewer.ui.panels.result_page import ResultPage
 from hrvviewer.ui.panels.strip import StripPanel
 from hrvviewer.ui.panels.timeline import TimelinePanel
+from hrvviewer.ui.review.diary_page import DiaryPage
+from hrvviewer.ui.review.event_panel import EventPanel
+from hrvviewer.ui.review.history_panel import HistoryPanel
+from hrvviewer.ui.review.interval_page import IntervalPage
+from hrvviewer.ui.review.patient_page import PatientPage
+from hrvviewer.ui.review.selection_panel import SelectionPanel
+from hrvviewer.ui.review.template_panel import TemplatePanel
 
 _Area = Qt.DockWidgetArea
 _RIGHT_DOCKS = ("mcurve", "upo", "return_map")
+_LIST_DOCKS = ("events", "template_browser", "changes")
+# A layout that was saved with another set of docks gives way to the standard one.
+_LAYOUT_VERSION = 1
 
 
 class Workspace(QMainWindow):
-    """The map and the result pages as tabs in the centre, with the docks around them."""
+    """The map and the other pages as tabs in the centre, with the docks around them.
+
+    `action_asked` carries the title of an action that a panel's button stands for.
+    """
+
+    action_asked = Signal(str)
 
     def __init__(self, analyses: Registry) -> None:
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
-        self._analyses = analyses
+        self._analyses, self.display, trigger = analyses, Display(), self.action_asked.emit
         self.header, self.map_panel, self.cones = HeaderPanel(), MapPanel(), ConesPanel()
-        self.timeline, self.strip = TimelinePanel(), StripPanel()
+        self.timeline, self.strip = TimelinePanel(), StripPanel(self.display)
+        self.ecg, self.intervals = EcgPage(self.display), IntervalPage()
+        self.diary, self.patient = DiaryPage(trigger), PatientPage()
+        self.events, self.templates = EventPanel(trigger), TemplatePanel(trigger)
+        self.changes, self.selection = HistoryPanel(), SelectionPanel(self.display, trigger)
         self.results = {analysis.id: ResultPanel(analysis) for analysis in analyses}
         groups = dict.fromkeys(analysis.group for analysis in analyses)
         self.pages = {g: ResultPage([a for a in analyses if a.group == g]) for g in groups}
 
         self.tabs = QTabWidget(documentMode=True)
-        self.tabs.addTab(self.map_panel, "4D map")
-        for group, page in self.pages.items():
-            self.tabs.addTab(page, group)
+        first = {"4D map": self.map_panel, "ECG": self.ecg, "Intervals": self.intervals}
+        last = {"Diary": self.diary, "Patient": self.patient}
+        self._tab_panels = [*first.items(), *self.pages.items(), *last.items()]
+        for title, page in self._tab_panels:
+            self.tabs.addTab(page, title)
         self.setCentralWidget(self.tabs)
         bar = QToolBar(movable=False)
         bar.setObjectName("header")
         bar.addWidget(self.header)
         self.addToolBar(bar)
-        docks = [self.cones.dock(), self.timeline.dock(), self.strip.dock()]
+        docked = self.cones, self.events, self.templates, self.changes, self.timeline, self.strip
+        docks = [panel.dock() for panel in (*docked, self.selection)]
         docks += [panel.dock(self.show_details) for panel in self.results.values()]
         self.docks = {dock.objectName(): dock for dock in docks}
+        self._panels: list[Panel] = [self.header, *docked, self.selection, *self.results.values()]
+        self._displaced: dict[QDockWidget, int] = {}
+        self._strip_displaced = False
         self._place_docks()
+        self.tabs.currentChanged.connect(lambda: self._displace_strip(self.ecg_has_room))
 
     def bind(self, runner: Runner) -> None:
-        panels: list[Panel] = [self.header, self.map_panel, self.cones, self.timeline, self.strip]
-        for panel in [*panels, *self.results.values(), *self.pages.values()]:
+        self._show_selection(False)
+        document = runner.document
+        document.selection_changed.subscribe(lambda: self._show_selection(bool(document.selection)))
+        for panel in [*self._panels, *(page for _, page in self._tab_panels)]:
             panel.bind(runner)
+        self._displace_strip(self.ecg_has_room)
+
+    @property
+    def ecg_has_room(self) -> bool:
+        """The ECG tab shows what the strip would, and takes its place."""
+        return self.tabs.currentWidget() is self.ecg and bool(self.strip.document.recording.leads)
 
     def show_details(self, analysis_id: str, view_key: str = "") -> ResultPage:
         page = self.pages[self._analyses[analysis_id].group]
@@ -57,33 +93,116 @@ class Workspace(QMainWindow):
         self.tabs.setCurrentWidget(page)
         return page
 
+    def show_tab(self, index: int) -> None:
+        self.tabs.setCurrentIndex(index)
+        self._tab_panels[index][1].setFocus()
+
+    def raise_dock(self, name: str, *, focus: bool = False) -> None:
+        dock = self.docks[name]
+        dock.show()
+        dock.raise_()
+        if focus and (panel := dock.widget()):
+            panel.setFocus()
+
+    def turn_page(self, direction: int) -> None:
+        if self.ecg_has_room:
+            self.ecg.move_cursor(self.ecg.document.cursor_s + direction * self.ecg.page_s)
+        else:
+            self.strip.turn_page(direction)
+
+    def toggle_lasso(self) -> None:
+        self.tabs.setCurrentWidget(self.map_panel)
+        self.map_panel.lasso.toggle()
+
+    def toggle_disclosure(self) -> None:
+        self.ecg.full.setChecked(not (self.ecg.full.isChecked() and self.ecg.isVisible()))
+        self.tabs.setCurrentWidget(self.ecg)
+
+    def step_event(self, direction: int) -> None:
+        self.raise_dock("events")
+        self.events.step(direction)
+
+    def ask_for_time(self) -> None:
+        self.tabs.setCurrentWidget(self.ecg)
+        self.ecg.time.setFocus()
+
+    def layout_state(self) -> QByteArray:
+        """The layout as the user has arranged it, without what has merely made room."""
+        self._show_selection(False)
+        self._displace_strip(False)
+        return self.saveState(_LAYOUT_VERSION)
+
     def restore_layout(self, state: QByteArray | None) -> None:
         """A saved layout, or the standard one. Call it once the workspace has its size."""
-        if state is not None and self.restoreState(state):
+        self.layout_state()
+        if state is None or not self.restoreState(state, _LAYOUT_VERSION):
+            self._place_docks()
+            self._size_docks()
+        self._displace_strip(self.ecg_has_room)
+        self._show_selection(bool(self.strip.document.selection))
+
+    def _show_selection(self, shown: bool) -> None:
+        """While there is a selection, it takes the place of the docks on its side."""
+        dock = self.docks["selection"]
+        if shown == (not dock.isHidden()):
             return
-        self._place_docks()
+        if shown and not dock.isFloating():
+            side = self.dockWidgetArea(dock)
+            beside = (d for d in self.docks.values() if self.dockWidgetArea(d) == side)
+            self._displaced = {
+                d: d.height() for d in beside if d.isVisible() and not d.isFloating()
+            }
+        width = (
+            dock.width() if not shown else max((d.width() for d in self._displaced), default=340)
+        )
+        dock.setVisible(shown)
+        for other in self._displaced:
+            other.setVisible(not shown)
+        if there := [dock] if shown else list(self._displaced):
+            self.resizeDocks(there[:1], [width], Qt.Orientation.Horizontal)
+        if not shown:
+            self.resizeDocks(there, list(self._displaced.values()), Qt.Orientation.Vertical)
+            self._displaced = {}
+
+    def _displace_strip(self, displaced: bool) -> None:
+        strip, timeline = self.docks["strip"], self.docks["timeline"]
+        if displaced and strip.isVisible() and not strip.isFloating():
+            self._strip_displaced, self._heights = True, [timeline.height(), strip.height()]
+            strip.hide()
+            self.resizeDocks([timeline], self._heights[:1], Qt.Orientation.Vertical)
+        elif self._strip_displaced and not displaced:
+            self._strip_displaced = False
+            strip.show()
+            self.resizeDocks([timeline, strip], self._heights, Qt.Orientation.Vertical)
+
+    def _size_docks(self) -> None:
         docks, width, height = self.docks, self.width(), self.height()
         right = [docks[name] for name in _RIGHT_DOCKS]
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         self.resizeDocks([docks["cones"], right[0]], [max(285, width // 6), width // 4], across)
         self.resizeDocks(
-            [docks["timeline"], docks["strip"]], [max(100, height // 9), int(height / 4.4)], down
+            [docks["timeline"], docks["strip"]], [max(100, height // 9), int(height / 4.2)], down
         )
         self.resizeDocks(right, [height // 3] * len(right), down)
+        self.resizeDocks(
+            [docks["cones"], docks["events"]], [2 * height // 5, 3 * height // 5], down
+        )
 
     def _place_docks(self) -> None:
-        # The right column runs the full height, so that its three plots stay legible at 768 px.
+        # The side columns run the full height, so that their lists and plots are legible at 768 px.
+        self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         places = {
-            "cones": _Area.LeftDockWidgetArea,
-            "timeline": _Area.BottomDockWidgetArea,
-            "strip": _Area.BottomDockWidgetArea,
+            **dict.fromkeys(("cones", *_LIST_DOCKS), _Area.LeftDockWidgetArea),
+            **dict.fromkeys(("timeline", "strip"), _Area.BottomDockWidgetArea),
             **dict.fromkeys(_RIGHT_DOCKS, _Area.RightDockWidgetArea),
         }
         for name in dict.fromkeys([*places, *self.docks]):
             dock = self.docks[name]
             dock.setFloating(False)
-            self.addDockWidget(
-                places.get(name, _Area.LeftDockWidgetArea), dock, Qt.Orientation.Vertical
-            )
+            area = places.get(name, _Area.RightDockWidgetArea)
+            self.addDockWidget(area, dock, Qt.Orientation.Vertical)
             dock.setVisible(name in places)
+        for name in _LIST_DOCKS[1:]:
+            self.tabifyDockWidget(self.docks["events"], self.docks[name])
+        self.docks["events"].raise_()

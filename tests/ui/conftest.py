@@ -6,6 +6,7 @@ from hrvviewer.document.document import Document
 from hrvviewer.ui.main_window import MainWindow
 from hrvviewer.ui.preferences import Preferences
 from hrvviewer.ui.theme import apply_theme
+from tests.beats.synthetic import ecg_mv, steady_times_s, write_record
 
 
 @pytest.fixture
@@ -16,7 +17,7 @@ def make_window(qtbot, tmp_path):
         apply_theme("light")
         store = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
         window = MainWindow(Preferences(store), analyses)
-        qtbot.addWidget(window)
+        qtbot.addWidget(window, before_close_func=MainWindow.close_document)
         window.resize(1366, 740)
         with qtbot.waitExposed(window):
             window.show()
@@ -38,6 +39,14 @@ def settle(qtbot):
 @pytest.fixture
 def demo_window(window, demo, settle):
     window.show_document(Document(demo))
+    settle(window)
+    return window
+
+
+@pytest.fixture
+def plain_window(window, settle, tmp_path):
+    """A minute of ECG without labels."""
+    window.open_file(write_record(tmp_path / "ecg" / "case", ecg_mv(steady_times_s(60), 60)))
     settle(window)
     return window
 

@@ -9,7 +9,7 @@ from hrvviewer.analyses.cohort.profile import (
     settings_obstacle,
 )
 from hrvviewer.analyses.parameters import Parameter, Settings
-from hrvviewer.analyses.protocol import Analysis, Need
+from hrvviewer.analyses.protocol import BESIDE_THE_BEATS, Analysis, Need
 from hrvviewer.analyses.return_map.analysis import MAP_PARAMETERS
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.errors import NotComputableError
@@ -21,6 +21,7 @@ class CohortAnalysis(Analysis):
     id = "cohort"
     title = "Cohorts"
     group = "Return map"
+    ignores = BESIDE_THE_BEATS
     research = True
     needs = frozenset({Need.BEATS, Need.COHORTS})
     help = (

@@ -10,7 +10,7 @@ from hrvviewer.analyses.mcurve.curve import MCurve, mcurve_of, momentary_hrv
 from hrvviewer.analyses.mcurve.fits import Fits, fit_curve
 from hrvviewer.analyses.mcurve.pairs import FILTERS
 from hrvviewer.analyses.parameters import Parameter, Settings
-from hrvviewer.analyses.protocol import Analysis, Quantity, measures_of
+from hrvviewer.analyses.protocol import BESIDE_THE_BEATS, Analysis, Quantity, measures_of
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.plot import Axis, Line, Plot, Points
@@ -36,6 +36,7 @@ class MCurveAnalysis(Analysis):
     id = "mcurve"
     title = "M-curve"
     group = "M-curve"
+    ignores = BESIDE_THE_BEATS
     research = True
     help = (
         "Beat-to-beat variability falls as the heart rate rises, so one RMSSD for a whole day "
@@ -146,12 +147,10 @@ def _notes(study: Study, method: str, curve: MCurve, fits: Fits | None) -> tuple
     if rejected > _NOTABLE_REJECTED_SHARE:
         notes.append(
             f"The filter left out {100 * rejected:.0f} % of the pairs. Unless labelled ectopy or "
-            "marked AF explains that, unmarked AF may be inflating the curve."
+            "marked AF explains that, AF that was missed may be inflating the curve."
         )
     if method == "labels" and not study.beats.classified:
-        notes.append(
-            "The file has no beat classes, so only the 20 % rule keeps out ectopic beats and AF."
-        )
+        notes.append("The file has no beat classes, so only timing keeps out ectopic beats and AF.")
     if method == "dbscan":
         notes.append("dbscan ignores beat labels and AF. Check the Poincaré plot for what it kept.")
     return tuple(notes)

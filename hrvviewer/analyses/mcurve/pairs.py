@@ -58,7 +58,7 @@ def filter_pairs(intervals: Intervals, beats: Beats, method: str) -> tuple[Pairs
         kept = largest_cluster(points_ms, 1000 * beats.resolution_s)
     else:
         normal = (rr_s >= _NORMAL_RR_S[0]) & (rr_s <= _NORMAL_RR_S[1]) & ~intervals.in_af
-        if beats.classified:
+        if beats.classified or beats.timing is not None:
             normal &= intervals.opening_label == BeatClass.N
             normal &= intervals.closing_label == BeatClass.N
         smooth = np.abs(pairs.second_s - pairs.first_s) < _LARGEST_CHANGE * pairs.mean_s

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hrvviewer.analyses.parameters import Parameter, Settings
-from hrvviewer.analyses.protocol import Analysis, Quantity, measures_of
+from hrvviewer.analyses.protocol import BESIDE_THE_BEATS, Analysis, Quantity, measures_of
 from hrvviewer.analyses.return_map.geometry import ReturnMap, return_map_of
 from hrvviewer.analyses.return_map.lines import (
     MAIN_LINES,
@@ -64,6 +64,7 @@ class ReturnMapAnalysis(Analysis):
     id = "return_map"
     title = "Return map"
     group = "Return map"
+    ignores = BESIDE_THE_BEATS
     dock_title = "Φ_N against N"
     research = True
     help = (

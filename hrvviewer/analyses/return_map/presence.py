@@ -6,7 +6,7 @@ import numpy as np
 
 from hrvviewer.analyses.bootstrap import INTERVAL_QUANTILES, assign_blocks, resampled_ratios
 from hrvviewer.analyses.parameters import SEED, Settings
-from hrvviewer.analyses.protocol import Analysis
+from hrvviewer.analyses.protocol import BESIDE_THE_BEATS, Analysis
 from hrvviewer.analyses.return_map.analysis import MAP_PARAMETERS
 from hrvviewer.analyses.return_map.cones import presence_percent, runs_in_chunks, unit_vectors
 from hrvviewer.analyses.return_map.geometry import ReturnMap, return_map_of
@@ -29,6 +29,7 @@ class PresenceAnalysis(Analysis):
     id = "presence"
     title = "Presence in detail"
     group = "Return map"
+    ignores = BESIDE_THE_BEATS
     research = True
     help = (
         "Some windows fall into any cone by accident. The chance level is the presence found when "

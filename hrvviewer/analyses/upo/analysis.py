@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hrvviewer.analyses.parameters import SEED, Parameter, Settings
-from hrvviewer.analyses.protocol import Analysis, Need, Quantity, measures_of
+from hrvviewer.analyses.protocol import BESIDE_THE_SIGNAL, Analysis, Need, Quantity, measures_of
 from hrvviewer.analyses.study import Study
 from hrvviewer.analyses.upo import plots
 from hrvviewer.analyses.upo.orbits import (
@@ -59,6 +59,7 @@ class UpoAnalysis(Analysis):
     id = "upo"
     title = "Periodic orbits"
     group = GROUP
+    ignores = BESIDE_THE_SIGNAL
     dock_title = "UPO histogram"
     research = True
     needs = frozenset({Need.ECG})

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hrvviewer.analyses.parameters import SEED, Parameter, Settings
-from hrvviewer.analyses.protocol import Analysis, Need, Quantity, measures_of
+from hrvviewer.analyses.protocol import BESIDE_THE_SIGNAL, Analysis, Need, Quantity, measures_of
 from hrvviewer.analyses.study import Study
 from hrvviewer.analyses.upo.settings import (
     GROUP,
@@ -54,6 +54,7 @@ class CorrelationDimension(Analysis):
     id = "correlation_dimension"
     title = "Correlation dimension"
     group = GROUP
+    ignores = BESIDE_THE_SIGNAL
     research = True
     on_demand = True
     needs = frozenset({Need.ECG})

@@ -4,7 +4,7 @@ import numpy as np
 
 from hrvviewer.analyses.deferred import spatial
 from hrvviewer.analyses.parameters import Parameter, Settings
-from hrvviewer.analyses.protocol import Analysis, Need, Quantity, measures_of
+from hrvviewer.analyses.protocol import BESIDE_THE_SIGNAL, Analysis, Need, Quantity, measures_of
 from hrvviewer.analyses.study import Study
 from hrvviewer.analyses.upo.recurrence import Embedding
 from hrvviewer.analyses.upo.segment import RATE_HZ
@@ -53,6 +53,7 @@ class Prediction(Analysis):
     id = "prediction"
     title = "Short-term prediction"
     group = GROUP
+    ignores = BESIDE_THE_SIGNAL
     research = True
     on_demand = True
     needs = frozenset({Need.ECG})

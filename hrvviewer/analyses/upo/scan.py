@@ -8,7 +8,7 @@ import numpy as np
 
 from hrvviewer.analyses.parallel import map_on_all_cores
 from hrvviewer.analyses.parameters import Settings
-from hrvviewer.analyses.protocol import Analysis, Need, Quantity, measures_of
+from hrvviewer.analyses.protocol import BESIDE_THE_SIGNAL, Analysis, Need, Quantity, measures_of
 from hrvviewer.analyses.study import Study
 from hrvviewer.analyses.upo.orbits import Recurrences, find_recurrences
 from hrvviewer.analyses.upo.plots import RETURN_AXIS, RETURN_TIMES_S
@@ -75,6 +75,7 @@ class UpoScan(Analysis):
     id = "upo_scan"
     title = "Orbits over time"
     group = GROUP
+    ignores = BESIDE_THE_SIGNAL
     research = True
     on_demand = True
     needs = frozenset({Need.ECG})
@@ -83,7 +84,7 @@ class UpoScan(Analysis):
         "brightest band follows the RR interval, and those above it are its multiples. A smeared "
         "column marks an irregular rhythm. Click anywhere to see that ECG and its orbits.\n\n"
         "Limits. Stretches with missing, clipped or flat signal, or marked as noisy, are left "
-        "blank; noise that nobody has marked is not recognised. Each column is scaled to its own "
+        "blank; light noise is not recognised. Each column is scaled to its own "
         "highest peak. The picture is descriptive and does not identify a rhythm."
     )
     shared = shared_except("start_s")

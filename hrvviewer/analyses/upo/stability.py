@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from hrvviewer.analyses.parameters import Parameter, Settings
-from hrvviewer.analyses.protocol import Analysis, Need
+from hrvviewer.analyses.protocol import BESIDE_THE_SIGNAL, Analysis, Need
 from hrvviewer.analyses.study import Study
 from hrvviewer.analyses.upo.orbits import Recurrences, find_recurrences
 from hrvviewer.analyses.upo.plots import RETURN_AXIS, RETURN_TIMES_S
@@ -33,6 +33,7 @@ class UpoStability(Analysis):
     id = "upo_stability"
     title = "Orbit stability"
     group = GROUP
+    ignores = BESIDE_THE_SIGNAL
     research = True
     on_demand = True
     needs = frozenset({Need.ECG})

@@ -5,6 +5,7 @@ from functools import partial
 
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.recording import Lead, Patient, Recording
+from hrvviewer.model.spans import SpanKind
 from hrvviewer.readers.demo import rhythm, waveform
 
 
@@ -26,4 +27,5 @@ def demo_recording(seed: int = 0) -> Recording:
         spans=(rhythm.AF_EPISODE, *rhythm.NOISE_BURSTS),
         patient=Patient(age_years=50),
         synthetic=True,
+        assessed=frozenset(SpanKind),
     )

@@ -64,6 +64,7 @@ def generate_beats(seed: int) -> Beats:
         np.array(labels, dtype=np.uint8),
         _RESOLUTION_S,
         "the synthetic generator",
+        template=np.where(np.array(labels) == BeatClass.V, 2, 1),
     )
 
 

@@ -51,6 +51,7 @@ def read_signal(header: Header) -> Recording:
         spans=spans,
         patient=header.patient,
         warnings=tuple(warnings),
+        signal_files=(header.path,),
     )
 
 

@@ -69,6 +69,18 @@ def marks_rhythm(annotations: Annotations) -> bool:
     return bool(_is(annotations, "+").any())
 
 
+def kinds_assessed(annotations: Annotations) -> frozenset[SpanKind]:
+    """Whoever named a rhythm or rated the signal is taken to have done so throughout."""
+    changes = np.flatnonzero(_is(annotations, "+"))
+    named = any(annotations.texts.get(int(index), "").startswith("(") for index in changes)
+    found = {
+        SpanKind.AF: named,
+        SpanKind.VF: named or _is(annotations, "[").any(),
+        SpanKind.NOISE: _is(annotations, "~").any(),
+    }
+    return frozenset(kind for kind, marked in found.items() if marked)
+
+
 def spans_in(annotations: Annotations, lead_names: Mapping[int, str], end_s: float) -> list[Span]:
     """`lead_names` gives the readable ECG leads by their WFDB signal number."""
 

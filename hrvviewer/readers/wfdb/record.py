@@ -9,7 +9,13 @@ from hrvviewer.model.spans import SpanKind
 from hrvviewer.readers.files import folded, siblings
 from hrvviewer.readers.wfdb.annotations import Annotations, read_annotations
 from hrvviewer.readers.wfdb.header import Header, read_header
-from hrvviewer.readers.wfdb.labels import beats_in, comments_in, marks_rhythm, spans_in
+from hrvviewer.readers.wfdb.labels import (
+    beats_in,
+    comments_in,
+    kinds_assessed,
+    marks_rhythm,
+    spans_in,
+)
 from hrvviewer.readers.wfdb.leads import read_signals
 from hrvviewer.readers.wfdb.locating import find_header, signal_paths
 
@@ -49,12 +55,14 @@ def read_wfdb(path: Path, header_path: Path) -> Recording:
     marked = [entries for entries, found in beat_lists if found is None or found is beats]
     names = {number: lead.name for number, lead in signals.by_number.items()}
     spans = [span for entries in marked for span in spans_in(entries, names, duration_s)]
+    assessed = {kind for entries in marked for kind in kinds_assessed(entries)}
     # Audited beats may come without any rhythm, and AF must not pass for variability.
     rhythm = next(filter(marks_rhythm, [*marked, *annotators]), None)
     if rhythm and rhythm not in marked:
         af = [span for span in spans_in(rhythm, names, duration_s) if span.kind is SpanKind.AF]
         if af:
             spans += af
+            assessed.add(SpanKind.AF)
             warnings.append(f"The beats come with no rhythm; AF is from {rhythm.path.name}.")
     return Recording(
         name=header_path.stem,
@@ -68,6 +76,8 @@ def read_wfdb(path: Path, header_path: Path) -> Recording:
         patient=header.patient,
         warnings=tuple(warnings),
         markers=tuple(comment for entries in marked for comment in comments_in(entries)),
+        assessed=frozenset(assessed),
+        signal_files=_files_of(header) if leads else (),
     )
 
 
@@ -96,7 +106,15 @@ def read_lone_annotations(path: Path, rate_hz: float | None) -> Recording | None
         warnings=(f"There is no header, {path.stem}.hea, and so no start time and no ECG.",),
         markers=tuple(comments_in(annotations)),
         import_options=None if annotations.own_rate else ImportOptions(rate_hz=rate_hz),
+        assessed=kinds_assessed(annotations),
     )
+
+
+def _files_of(header: Header) -> tuple[Path, ...]:
+    names = dict.fromkeys(name for name, _ in header.segments if name != "~")
+    headers = [header, *(read_header(header.locate(f"{name}.hea")) for name in names)]
+    paths = [path for one in headers for path in (one.path, *sorted(signal_paths(one)))]
+    return tuple(dict.fromkeys(filter(Path.is_file, paths)))
 
 
 def _read_annotators(header: Header, named: Path | None, warnings: list[str]) -> list[Annotations]:

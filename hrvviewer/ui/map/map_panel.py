@@ -4,18 +4,21 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QMenu, QSpinBox, QToolButton
 
 from hrvviewer.analyses.protocol import RESEARCH_NOTICE
-from hrvviewer.analyses.return_map.geometry import ReturnMap
+from hrvviewer.analyses.return_map.geometry import ReturnMap, Windows
 from hrvviewer.document.map_picture import Cloud, cloud_of, cone_shapes, describe_axes
 from hrvviewer.document.map_view import PRESET_TURNS_DEG, Colouring
 from hrvviewer.document.runner import Runner
+from hrvviewer.document.selection import odd_beat_times_s
+from hrvviewer.model.arrays import Flags, Ints
 from hrvviewer.ui.map.point_bar import PointBar
 from hrvviewer.ui.map.scene import MapScene
 from hrvviewer.ui.panels.base import Panel
 from hrvviewer.ui.theme import is_dark
-from hrvviewer.ui.widgets.basics import ElidedLabel, button, column, label, row, tool_tip
+from hrvviewer.ui.widgets.basics import ElidedLabel, button, column, row, tool_tip
 
 
 class MapPanel(Panel):
@@ -25,11 +28,18 @@ class MapPanel(Panel):
         super().__init__()
         self.cloud: Cloud | None = None
         self._cloud_key: tuple[object, ...] = ()
+        self._shown_selection: object = None
         self.scene = MapScene()
         self.point_bar = PointBar()
         self.scene.picked.connect(self.point_bar.go_to_window)
         self.scene.turned.connect(lambda *turn_deg: self._change_view(turn_deg=turn_deg))
+        self.scene.lassoed.connect(self._select_windows)
         self.job = self.job_view(self.scene)
+        self.lasso = button(
+            "Lasso", "Drag round dots to select their beats (L, or hold Ctrl)", self.scene.setFocus
+        )
+        self.lasso.setCheckable(True)
+        self.lasso.toggled.connect(self._set_lassoing)
 
         self.vectors = QComboBox()
         self.vectors.addItems(["Δ", "δ"])
@@ -39,10 +49,12 @@ class MapPanel(Panel):
         self.vectors.activated.connect(lambda index: self._change_view(local=bool(index)))
         self.colouring = QComboBox()
         self.colouring.addItems(list(Colouring))
+        self.colouring.setToolTip("What the colour shows")
         self.colouring.textActivated.connect(
             lambda text: self._change_view(colouring=Colouring(text))
         )
         self.point_size = QSpinBox(minimum=1, maximum=10, suffix=" px")
+        self.point_size.setToolTip("The size of a dot")
         self.point_size.valueChanged.connect(
             lambda size_px: self._change_view(point_size_px=size_px)
         )
@@ -53,10 +65,9 @@ class MapPanel(Panel):
         notice = ElidedLabel(quiet=True)
         notice.setText(RESEARCH_NOTICE)
         controls = row(
+            self.lasso,
             self.vectors,
-            label("Colour"),
             self.colouring,
-            label("Dots"),
             self.point_size,
             views,
             notice,
@@ -73,6 +84,7 @@ class MapPanel(Panel):
         super().bind(runner)
         self.point_bar.bind(runner)
         runner.document.map_view_changed.subscribe(self.redraw)
+        runner.document.selection_changed.subscribe(self._show_selection)
 
     def show_preset(self, name: str) -> None:
         self.scene.frame(1.0)
@@ -97,6 +109,9 @@ class MapPanel(Panel):
         previous = self.cloud
         cloud = self._cloud_for(return_map)
         self.scene.show_cones(cloud, cone_shapes(return_map, view, cloud.reach), view.point_size_px)
+        self.scene.show_selected(
+            cloud.xyz[self._selected(return_map.windows)], view.point_size_px + 2
+        )
         self.scene.turn_to(view.turn_deg)
         self.show_cursor()
         self.scene.draw(moving=cloud is previous)
@@ -119,6 +134,35 @@ class MapPanel(Panel):
             self.cloud.xyz[window] if self.cloud and window is not None else None
         )
         self.scene.overlay.update()
+
+    def _show_selection(self) -> None:
+        # The calipers announce every step of a drag, and a frame is too dear for that.
+        if self.document.selection is not self._shown_selection:
+            self.redraw()
+
+    def _selected(self, windows: Windows) -> Flags:
+        self._shown_selection = selection = self.document.selection
+        if not len(selection):
+            return np.zeros(len(windows), dtype=bool)
+        every = np.arange(len(windows))
+        memo = self.document.study.memo
+        return selection.among(
+            memo.get("odd beats", windows, lambda: odd_beat_times_s(windows, every))
+        )
+
+    def _select_windows(self, chosen: Ints, add: bool) -> None:
+        self.lasso.setChecked(False)
+        return_map = self.return_map()
+        if return_map and self._cloud_key[0] is return_map.windows:
+            self.select_beats(
+                odd_beat_times_s(return_map.windows, chosen), "lasso in the map", add=add
+            )
+
+    def _set_lassoing(self, on: bool) -> None:
+        self.scene.lassoing = on
+        self.scene.plotter.setCursor(
+            Qt.CursorShape.CrossCursor if on else Qt.CursorShape.ArrowCursor
+        )
 
     def _change_view(self, **changes: Any) -> None:
         self.document.set_map_view(replace(self.document.map_view, **changes))

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox
 
 from hrvviewer.analyses.return_map.geometry import ReturnMap
 from hrvviewer.document.runner import Runner, Status
+from hrvviewer.document.selection import odd_beat_times_s
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.ui.map.own_line import OwnLineDialog
 from hrvviewer.ui.panels.base import Panel
@@ -23,12 +24,16 @@ class PointBar(Panel):
         self.line.setToolTip(tool_tip("The cone to step through"))
         self.line.textActivated.connect(self._activate)
         self.position = label(quiet=True)
-        self.previous = button("◀", "Previous member of the cone (P)", lambda: self.step(-1))
-        self.next = button("▶", "Next member of the cone (N)", lambda: self.step(1))
+        self.previous = button("◀", "Previous member of the cone (K)", lambda: self.step(-1))
+        self.next = button("▶", "Next member of the cone (J)", lambda: self.step(1))
         self.make_line = button(
             "Make line…", "A line of your own through this point", self._make_line
         )
-        parts = self.description, self.make_line, self.line, self.previous, self.position, self.next
+        self.select = button(
+            "Select", "Select the beats of this cone (Ctrl+K)", self.select_members
+        )
+        stepping = self.line, self.previous, self.position, self.next, self.select
+        parts = self.description, self.make_line, *stepping
         self.setLayout(row(*parts, margin=3, gap=4))
 
     def bind(self, runner: Runner) -> None:
@@ -59,6 +64,13 @@ class PointBar(Panel):
             )
             self.move_cursor(times_s[(index - (direction < 0)) % len(times_s)])
 
+    def select_members(self) -> None:
+        return_map = self.return_map()
+        if return_map and (name := self._active_line(return_map)):
+            self.select_beats(
+                odd_beat_times_s(return_map.windows, return_map.members(name)), f"cone {name}"
+            )
+
     def refresh(self) -> None:
         return_map = self.return_map()
         if not return_map and self.runner.state(self.analysis_id).status is Status.RUNNING:
@@ -76,7 +88,7 @@ class PointBar(Panel):
         members = np.sort(return_map.members(name)) if name else np.zeros(0)
         rank = np.flatnonzero(members == window)
         self.position.setText(f"{rank[0] + 1 if len(rank) else '–'} of {len(members):,}")
-        for control in (self.previous, self.next):
+        for control in (self.previous, self.next, self.select):
             control.setEnabled(len(members) > 0)
         self.make_line.setEnabled(window is not None and return_map.windows.order > 2)
         hint = "Click a dot to see its intervals."

@@ -13,12 +13,14 @@ from pyvistaqt import QtInteractor
 from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
 
 from hrvviewer.document.map_picture import FRAME_REACHES, Cloud, ConeShape
+from hrvviewer.document.selection import inside_outline
 from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.palette import colour_rgb
 from hrvviewer.model.plot_geometry import view_basis
 from hrvviewer.ui.map.overlay import MapOverlay
 from hrvviewer.ui.theme import colour, is_dark
 from hrvviewer.ui.widgets.basics import column
+from hrvviewer.ui.widgets.lasso import Lasso
 
 _PICK_RADIUS_PX = 9
 _DRAG_PX = 4
@@ -28,6 +30,7 @@ _ZOOM_LIMITS = (0.01, 300.0)
 _REST_MS = 250
 _THINNING_CELLS = 45
 _LIFT_REACHES = 0.1
+_SELECTED_CELLS = 150
 
 
 def thinned(xyz: Floats, cell: float) -> Ints:
@@ -39,11 +42,15 @@ def thinned(xyz: Floats, cell: float) -> Ints:
 class MapScene(QWidget):
     """A drag turns the map, a right drag or Shift drag shifts it, the wheel zooms, a click picks.
 
+    With Ctrl, or while `lassoing`, a drag draws a lasso instead. `lassoed` carries the windows
+    inside it, and whether Shift was down.
+
     The projection is parallel, so that angles look the same everywhere.
     """
 
     picked = Signal(int)
     turned = Signal(float, float)
+    lassoed = Signal(object, bool)
 
     def __init__(self) -> None:
         super().__init__()
@@ -55,11 +62,13 @@ class MapScene(QWidget):
         self.plotter.camera.ParallelProjectionOn()
         self.actors = {
             name: self._add_actor()
-            for name in ("cloud", "thin", "axes", "halos", "members", "cones", "rims")
+            for name in ("cloud", "thin", "axes", "selected", "halos", "members", "cones", "rims")
         }
         self.actors["cones"].GetProperty().SetOpacity(0.13)
         self.actors["halos"].GetProperty().RenderPointsAsSpheresOn()
         self.overlay = MapOverlay(self, self.to_screen)
+        self.actors["selected"].GetProperty().RenderPointsAsSpheresOn()
+        self._lasso, self.lassoing = Lasso(self), False
         self.setLayout(column(self.plotter))
         self.setMinimumSize(240, 160)
 
@@ -122,6 +131,14 @@ class MapScene(QWidget):
             )
         self.overlay.labels = [cone.label for cone in cones] + cloud.axis_labels()
 
+    def show_selected(self, xyz: Floats, size_px: float) -> None:
+        self.actors["selected"].SetVisibility(len(xyz) > 0)
+        self.actors["selected"].GetProperty().SetPointSize(size_px * self.devicePixelRatioF())
+        if len(xyz) and self._cloud:
+            xyz = xyz[thinned(xyz, self._cloud.reach / _SELECTED_CELLS)]
+            rgb = np.tile(colour_rgb("text", dark=is_dark()), (len(xyz), 1))
+            self._fill("selected", pv.PolyData(xyz), rgb)
+
     def turn_to(self, turn_deg: tuple[float, float]) -> None:
         self._turn_deg = turn_deg
 
@@ -144,6 +161,7 @@ class MapScene(QWidget):
         _, up, towards = view_basis(*self._turn_deg)
         # Along the line of sight a shift changes nothing but which dot covers which.
         self.actors["members"].SetPosition(*(_LIFT_REACHES * self._cloud.reach * towards))
+        self.actors["selected"].SetPosition(*(2 * _LIFT_REACHES * self._cloud.reach * towards))
         camera = self.plotter.camera
         camera.SetFocalPoint(*self._centre)
         distance = 2 * max(float(np.abs(self.actors["cloud"].GetBounds()).max()), self._cloud.reach)
@@ -175,6 +193,13 @@ class MapScene(QWidget):
             self.setFocus()
             self._pressed_at = self._dragged_to = at
             self._dragging = False
+            wanted = self.lassoing or event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            if wanted and event.button() == Qt.MouseButton.LeftButton:
+                self._lasso.extend(at)
+        elif self._lasso.drawing:
+            self._lasso.extend(at)
+            if event.type() == QEvent.Type.MouseButtonRelease:
+                self._close_lasso(event)
         elif event.type() == QEvent.Type.MouseMove and event.buttons():
             self._dragging |= (at - self._pressed_at).manhattanLength() >= _DRAG_PX
             if self._dragging:
@@ -202,6 +227,13 @@ class MapScene(QWidget):
             right, up, _ = view_basis(*self._turn_deg)
             self._centre = self._centre + (step.y() * up - step.x() * right) / self._px_per_unit
         self.draw(moving=True)
+
+    def _close_lasso(self, event: QMouseEvent) -> None:
+        if len(outline := self._lasso.finish()) < 3:
+            self._pick(event.position())
+        elif self._cloud:
+            inside = np.flatnonzero(inside_outline(self.to_screen(self._cloud.xyz), outline))
+            self.lassoed.emit(inside, bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
 
     def _pick(self, at: QPointF) -> None:
         """The dot nearest to the click; a member counts as nearer by its larger size."""

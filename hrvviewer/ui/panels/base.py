@@ -1,13 +1,16 @@
 """What the panels have in common."""
 
+from collections.abc import Callable
+
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDockWidget, QWidget
 
 from hrvviewer.analyses.return_map.geometry import ReturnMap
 from hrvviewer.document.document import Document
 from hrvviewer.document.runner import Runner
+from hrvviewer.model.arrays import Floats
 from hrvviewer.ui.dialogs import SettingsDialog, show_help
-from hrvviewer.ui.widgets.basics import Themed, button, label, row
+from hrvviewer.ui.widgets.basics import STRETCH, ElidedLabel, Themed, button, label, row
 from hrvviewer.ui.widgets.job_view import JobView
 
 
@@ -36,6 +39,17 @@ class Panel(Themed):
         runner.document.cursor_moved.subscribe(self.show_cursor)
         self.drop_outdated()
         self.redraw()
+
+    def follow_edits(self) -> None:
+        """For `bind`: redraw after each edit and each change of the selection or the calipers."""
+        self.document.edited.subscribe(self.redraw)
+        self.document.selection_changed.subscribe(self.redraw)
+
+    def select_beats(self, time_s: Floats, origin: str, *, add: bool = False) -> None:
+        """And go to the first, unless the cursor is on one of them."""
+        self.document.select(time_s, origin, add=add)
+        if len(time_s) and self.document.cursor_s not in time_s:
+            self.move_cursor(float(time_s.min()))
 
     def watches(self, analysis_id: str) -> bool:
         return analysis_id == self.analysis_id
@@ -85,15 +99,26 @@ class Panel(Themed):
             self.redraw()
 
 
-def make_dock(name: str, title: str, panel: Panel, *controls: QWidget | None) -> QDockWidget:
+def make_dock(
+    name: str,
+    title: str,
+    panel: Panel,
+    *controls: QWidget | None,
+    on_close: Callable[[], object] | None = None,
+) -> QDockWidget:
     """A dock whose title bar carries the panel's controls, which saves a row on a small screen."""
     dock = QDockWidget(title)
     dock.setObjectName(name)
     dock.setWidget(panel)
-    close = button("×", f"Hide {title}", dock.close, flat=True)
+    close = button("×", f"Hide {title}", on_close or dock.close, flat=True)
     bar = QWidget()
     layout = row(label(title, bold=True), *controls, close, gap=5)
     layout.setContentsMargins(6, 0, 0, 0)
+    if STRETCH not in controls:
+        widest = next(
+            (c for c in controls if isinstance(c, ElidedLabel)), controls[0] if controls else bar
+        )
+        layout.setStretchFactor(widest or bar, 1)
     bar.setLayout(layout)
     dock.setTitleBarWidget(bar)
     return dock

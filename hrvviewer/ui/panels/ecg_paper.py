@@ -1,195 +1,194 @@
 """The ECG around the cursor, on ECG paper."""
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from hrvviewer.document.document import Document
-from hrvviewer.model.beats import BeatClass
-from hrvviewer.model.errors import FileError
+from hrvviewer.model.arrays import nearest_index
 from hrvviewer.model.recording import Lead
-from hrvviewer.model.spans import SPAN_TITLES, SpanKind
+from hrvviewer.ui.ecg import painting
+from hrvviewer.ui.ecg.display import PX_PER_MM, Display
 from hrvviewer.ui.theme import colour
 
-_PX_PER_MM = 96 / 25.4
-_SPEED_MM_PER_S = 25
-_PX_PER_S = _SPEED_MM_PER_S * _PX_PER_MM
 _NARROWEST_LANE_PX = 38
 _FULL_GAIN_LANE_PX = 68
-_WHEEL_S_PER_UNIT = 1 / 120
-_CENTRED = Qt.AlignmentFlag.AlignCenter
+_WHEEL_PX_PER_UNIT = 0.8
+_DRAG_PX = 4
+_SNAP_PX = 9
 
 
 class EcgPaper(QWidget):
-    """A small square is always 40 ms wide. As many leads are shown as fit."""
+    """A click sets the cursor, a drag the calipers, and a drag of a label moves its beat.
 
-    def __init__(self) -> None:
+    Without `all_leads`, as many leads are shown as fit.
+    """
+
+    beat_dragged = Signal(int, float)
+    insertion_asked = Signal()
+    step_asked = Signal(int)
+
+    def __init__(self, display: Display | None = None, *, all_leads: bool = False) -> None:
         super().__init__()
         self.setMinimumHeight(80)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.display, self._all_leads = display or Display(), all_leads
         self._document: Document | None = None
         self._window_s: tuple[float, float] | None = None
-        self._start_s = 0.0
+        self._centre_s = self._cursor_s = 0.0
+        self._pressed_at, self._dragged_to = QPointF(), QPointF()
+        self._dragging = False
+        self._held_beat: int | None = None
+        self._measured_mv: tuple[tuple[float, float] | None, float] = None, 0.0
 
     @property
     def visible_s(self) -> tuple[float, float]:
-        return self._start_s, self._start_s + self.width() / _PX_PER_S
+        length_s = self.width() / self.display.look.px_per_s
+        duration_s = self._document.recording.duration_s if self._document else 0.0
+        start_s = max(min(self._centre_s - length_s / 2, duration_s - length_s), 0)
+        return start_s, start_s + length_s
 
     def show_ecg(self, document: Document, window_s: tuple[float, float] | None) -> None:
         """`window_s` is the stretch behind the map's marked point."""
+        # The paper holds still under the mouse, and follows any other move of the cursor.
+        if document is not self._document or document.cursor_s != self._cursor_s:
+            self._centre_s = self._cursor_s = document.cursor_s
         self._document, self._window_s = document, window_s
-        length_s = self.width() / _PX_PER_S
-        latest_s = document.recording.duration_s - length_s
-        self._start_s = max(min(document.cursor_s - length_s / 2, latest_s), 0)
         self.update()
 
     def describe_scale(self) -> str:
-        leads = self._document.recording.leads if self._document else ()
+        leads, look = self._document.recording.leads if self._document else (), self.display.look
         shown, _, gain_mm_per_mv = self._lanes(leads)
-        hidden = f"; enlarge to see all {len(leads)} leads" if len(shown) < len(leads) else ""
+        hidden = f"; the ECG tab shows all {len(leads)} leads" if len(shown) < len(leads) else ""
         unknown = [lead.name for lead in shown if not lead.calibrated]
-        gain = f"{gain_mm_per_mv} mm/mV on the grid"
+        gain = f"{gain_mm_per_mv:g} mm/mV on the grid"
         if unknown:
-            others = (
-                f"{gain} except for {', '.join(unknown)}: " if len(unknown) < len(shown) else ""
-            )
+            others = f"{gain} except for {', '.join(unknown)}: " * (len(unknown) < len(shown))
             gain = f"{others}⚠ amplitude not calibrated"
-        return f"{_SPEED_MM_PER_S} mm/s, {gain}{hidden}"
+        parts = f"{look.speed_mm_per_s:g} mm/s", gain, look.filters.describe()
+        return ", ".join(filter(None, parts)) + hidden
+
+    def x_of(self, time_s: float) -> float:
+        return (time_s - self.visible_s[0]) * self.display.look.px_per_s
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if self._document:
-            self._document.move_cursor(self._start_s + event.position().x() / _PX_PER_S)
+        if not (document := self._document):
+            return
+        self._pressed_at, self._dragging = event.position(), False
+        time_s, beats, beat = self._time_at(event.position()), document.recording.beats, None
+        if beats:
+            beat = nearest_index(beats.time_s, time_s)
+            if abs(self.x_of(beats.time_s[beat]) - event.position().x()) <= _SNAP_PX:
+                time_s = float(beats.time_s[beat])
+            else:
+                beat = None
+        self._held_beat = beat if event.position().y() < self._text_px else None
+        self._cursor_s = min(max(time_s, 0), document.recording.duration_s)
+        at_s = np.array([time_s])
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            document.select(at_s, "a click", add=True)
+        elif len(document.selection) and not document.selection.among(at_s)[0]:
+            # Or the next key would relabel beats that the user is no longer looking at.
+            document.select(at_s[:0])
+        document.move_cursor(time_s)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._dragged_to = at = event.position()
+        if not (self._document and event.buttons() & Qt.MouseButton.LeftButton):
+            return
+        self._dragging |= (at - self._pressed_at).manhattanLength() >= _DRAG_PX
+        if self._dragging and self._held_beat is None:
+            self._document.set_stretch((self._time_at(self._pressed_at), self._time_at(at)))
+            gain_mm_per_mv = self._lanes(self._document.recording.leads)[2]
+            rise_mv = abs(at.y() - self._pressed_at.y()) / (gain_mm_per_mv * PX_PER_MM)
+            self._measured_mv = self._document.stretch_s, rise_mv
+        self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        beat, dragged, self._held_beat, self._dragging = (
+            self._held_beat,
+            self._dragging,
+            None,
+            False,
+        )
+        if beat is not None and dragged:
+            self._cursor_s = self._time_at(event.position())
+            self.beat_dragged.emit(beat, self._cursor_s)
+        self.update()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.insertion_asked.emit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right):
+            self.step_asked.emit(1 if event.key() == Qt.Key.Key_Right else -1)
+        else:
+            event.ignore()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if self._document:
             turned = event.angleDelta().y() or event.angleDelta().x()
-            self._document.move_cursor(self._document.cursor_s - turned * _WHEEL_S_PER_UNIT)
+            step_s = turned * _WHEEL_PX_PER_UNIT / self.display.look.px_per_s
+            self._document.move_cursor(self._centre_s - step_s)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), colour("background"))
-            if self._document is None:
-                return
-            self._paint_grid(painter)
-            self._paint_spans(painter, self._document)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            leads, lane_px, gain_mm_per_mv = self._lanes(self._document.recording.leads)
-            for index, lead in enumerate(leads):
-                baseline_px = self._text_px + (index + 0.66) * lane_px
-                self._paint_lead(painter, lead, baseline_px, gain_mm_per_mv * _PX_PER_MM)
-            painter.fillRect(0, 0, self.width(), self._text_px, colour("background", 0.8))
-            self._paint_beats(painter, self._document)
-            self._paint_markers(painter, self._document)
+            if self._document:
+                area = QRectF(self.rect().adjusted(0, self._text_px, 0, -self._text_px))
+                sheet = painting.Sheet(painter, area, self.visible_s[0], self.display.look.px_per_s)
+                self._paint(sheet, self._document)
+
+    def _paint(self, sheet: painting.Sheet, document: Document) -> None:
+        recording, painter = document.recording, sheet.painter
+        painting.paint_grid(sheet)
+        spans = sheet.spans_of(recording)
+        for span in spans:
+            sheet.shade(span.start_s, span.end_s, f"span_{span.kind}")
+        if self._window_s:
+            sheet.shade(*self._window_s, "primary", 0.07)
+        sheet.rule(document.cursor_s, QPen(colour("primary"), 1, Qt.PenStyle.DashLine))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        leads, lane_px, gain_mm_per_mv = self._lanes(recording.leads)
+        for index, lead in enumerate(leads):
+            baseline_px, filters = (
+                self._text_px + (index + 0.66) * lane_px,
+                self.display.look.filters,
+            )
+            problem = painting.paint_trace(
+                sheet, lead, filters, baseline_px, gain_mm_per_mv * PX_PER_MM
+            )
+            title = f"{lead.name}{'' if lead.calibrated else ' (not in mV)'} {problem}".strip()
+            sheet.tag(title, 0, self._text_px + index * lane_px)
+        for top in (0, self.height() - self._text_px):
+            painter.fillRect(0, top, self.width(), self._text_px, colour("background", 0.8))
+        painting.paint_times(sheet, recording)
+        painting.paint_intervals(sheet, document)
+        painting.paint_labels(sheet, document)
+        painting.paint_span_titles(sheet, spans)
+        painting.paint_notes(sheet, document)
+        if stretch_s := document.stretch_s:
+            measured_s, rise_mv = self._measured_mv
+            in_mv = measured_s == stretch_s and all(lead.calibrated for lead in leads)
+            end_s = document.cursor_s if stretch_s[0] == stretch_s[1] else stretch_s[1]
+            painting.paint_calipers(sheet, (stretch_s[0], end_s), f", {rise_mv:.2f} mV" * in_mv)
+        if self._dragging and self._held_beat is not None:
+            sheet.rule(self._time_at(self._dragged_to), QPen(colour("accent"), 2))
 
     @property
     def _text_px(self) -> int:
         return self.fontMetrics().height()
 
-    def _x(self, time_s: float) -> float:
-        return (time_s - self._start_s) * _PX_PER_S
+    def _time_at(self, point: QPointF) -> float:
+        return self.visible_s[0] + point.x() / self.display.look.px_per_s
 
-    def _lanes(self, leads: tuple[Lead, ...]) -> tuple[tuple[Lead, ...], float, int]:
+    def _lanes(self, leads: tuple[Lead, ...]) -> tuple[tuple[Lead, ...], float, float]:
         room_px = self.height() - 2 * self._text_px
-        shown = leads[: max(room_px // _NARROWEST_LANE_PX, 1)]
+        shown = leads if self._all_leads else leads[: max(room_px // _NARROWEST_LANE_PX, 1)]
         lane_px = room_px / max(len(shown), 1)
-        return shown, lane_px, 10 if lane_px >= _FULL_GAIN_LANE_PX else 5
-
-    def _paint_grid(self, painter: QPainter) -> None:
-        top, bottom = self._text_px, self.height() - self._text_px
-        start_s, end_s = self.visible_s
-        for name, step_mm in (("ecg_grid", 1), ("ecg_grid_major", 5)):
-            step_s = step_mm / _SPEED_MM_PER_S
-            xs = [self._x(t) for t in np.arange(start_s // step_s * step_s, end_s, step_s)]
-            ys = np.arange(top, bottom, step_mm * _PX_PER_MM).tolist()
-            painter.setPen(QPen(colour(name), 0))
-            painter.drawLines([QLineF(x, top, x, bottom) for x in xs])
-            painter.drawLines([QLineF(0, y, self.width(), y) for y in ys])
-
-    def _paint_spans(self, painter: QPainter, document: Document) -> None:
-        recording, (start_s, end_s) = document.recording, self.visible_s
-        top, bottom = self._text_px, self.height() - self._text_px
-
-        def shade(from_s: float, to_s: float, name: str) -> QRectF:
-            left, right = self._x(max(from_s, start_s)), self._x(min(to_s, end_s))
-            area = QRectF(left, top, right - left, bottom - top)
-            painter.fillRect(area, colour(name, 0.12))
-            return area
-
-        if self._window_s:
-            shade(*self._window_s, "primary")
-        spans = [span for span in recording.spans if span.end_s > start_s and span.start_s < end_s]
-        for line, span in enumerate(spans):
-            area = shade(span.start_s, span.end_s, f"span_{span.kind}")
-            title = (
-                f"{span.lead} noisy" if span.kind is SpanKind.NOISY_LEAD else SPAN_TITLES[span.kind]
-            )
-            painter.setPen(colour("text"))
-            painter.drawText(
-                area.adjusted(0, line % 3 * top, -4, 0), Qt.AlignmentFlag.AlignRight, title
-            )
-        painter.setPen(colour("muted"))
-        for time_s, text in recording.clock.ticks(start_s, end_s, self.width() // 150):
-            painter.drawLine(QLineF(self._x(time_s), bottom, self._x(time_s), bottom + 4))
-            painter.drawText(QPointF(self._x(time_s) + 3, self.height() - 3), text)
-        painter.setPen(QPen(colour("primary"), 1, Qt.PenStyle.DashLine))
-        painter.drawLine(
-            QLineF(self._x(document.cursor_s), top, self._x(document.cursor_s), bottom)
+        fitting = (
+            10 if lane_px >= _FULL_GAIN_LANE_PX else 5 if lane_px >= _NARROWEST_LANE_PX else 2.5
         )
-
-    def _paint_markers(self, painter: QPainter, document: Document) -> None:
-        start_s, end_s = self.visible_s
-        top, bottom = self._text_px, self.height() - self._text_px
-        painter.setPen(QPen(colour("marker"), 2))
-        for line, marker in enumerate(document.recording.markers_between(start_s, end_s)):
-            left, right = self._x(marker.time_s), self._x(min(marker.end_s, end_s))
-            painter.drawLine(QLineF(left, top, left, bottom))
-            left = max(left, 0)
-            painter.drawLine(QLineF(left, bottom, right, bottom))
-            metrics = self.fontMetrics()
-            text = metrics.elidedText(f" {marker.describe()} ", Qt.TextElideMode.ElideRight, 400)
-            box = QRectF(0, top * (1 + line % 3), metrics.horizontalAdvance(text), top)
-            box.moveLeft(min(left + 2, self.width() - box.width()))
-            painter.fillRect(box, colour("background", 0.85))
-            painter.drawText(box, Qt.AlignmentFlag.AlignLeft, text)
-
-    def _paint_beats(self, painter: QPainter, document: Document) -> None:
-        if not (beats := document.recording.beats):
-            return
-
-        def write(time_s: float, text: str, name: str) -> None:
-            painter.setPen(colour(name))
-            painter.drawText(QRectF(self._x(time_s) - 40, 0, 80, self._text_px), _CENTRED, text)
-
-        intervals, (start_s, end_s) = document.study.intervals, self.visible_s
-        first = np.searchsorted(intervals.end_s, start_s)
-        for index in range(first, np.searchsorted(intervals.start_s, end_s)):
-            rr_s = intervals.rr_s[index]
-            text = f"{1000 * rr_s:.0f}" if intervals.usable[index] else f"({1000 * rr_s:.0f})"
-            if rr_s * _PX_PER_S > self.fontMetrics().horizontalAdvance(f"{text}N"):
-                write(intervals.start_s[index] + rr_s / 2, text, "muted")
-        bold = self.font()
-        bold.setBold(True)
-        painter.setFont(bold)
-        for index in range(*np.searchsorted(beats.time_s, self.visible_s)):
-            name = BeatClass(int(beats.label[index])).name
-            write(beats.time_s[index], name, f"class_{name}")
-        painter.setFont(self.font())
-
-    def _paint_lead(
-        self, painter: QPainter, lead: Lead, baseline_px: float, px_per_mv: float
-    ) -> None:
-        painter.setPen(QPen(colour("text"), 1))
-        try:
-            time_s, values_mv = lead.window(*self.visible_s)
-            problem = "no signal here" if np.isnan(values_mv).all() else ""
-        except FileError as error:
-            problem = f"cannot be read: {error}"
-        if not problem:
-            y = baseline_px - (values_mv - np.nanmedian(values_mv)) * px_per_mv
-            painter.drawPath(pg.arrayToQPath((time_s - self._start_s) * _PX_PER_S, y, "finite"))
-        title = f" {lead.name}{'' if lead.calibrated else ' (not in mV)'} {problem}"
-        box = QRectF(self.fontMetrics().boundingRect(title + " "))
-        box.moveTopLeft(QPointF(0, baseline_px + 3))
-        painter.fillRect(box, colour("background", 0.85))
-        painter.drawText(box, Qt.AlignmentFlag.AlignLeft, title)
+        return shown, lane_px, self.display.look.gain_mm_per_mv or fitting

@@ -1,17 +1,27 @@
-"""The bar that says whose recording this is, and what had to be assumed in reading it."""
+"""The bar that says whose recording this is, its main figures, and what had to be assumed."""
+
+from collections.abc import Iterator, Mapping
 
 from hrvviewer.document.runner import Runner
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
+from hrvviewer.model.result import NO_VALUE, Measure
 from hrvviewer.ui.panels.base import Panel
-from hrvviewer.ui.widgets.basics import ElidedLabel, column, label, row, tool_tip
+from hrvviewer.ui.widgets.basics import ElidedLabel, column, label, row, sentence, tool_tip
 
 _BADGE = "background: #f5b82e; color: #1c2329; border-radius: 3px; padding: 2px 6px;"
-_SHORT_TITLES = {"beats": "Beats", "hr_mean": "Mean", "labelled_v": "V", "labelled_s": "S"}
+_SHORT_TITLES = {
+    "v_burden": "V",
+    "s_burden": "S",
+    "premature_burden": "Premature",
+    "pauses": "Pauses",
+    "af_burden": "AF",
+}
+_RATES = ("hr_min", "hr_mean", "hr_max")
 
 
 class HeaderPanel(Panel):
-    analysis_id = "overview"
+    analysis_id = "rhythm"
 
     def __init__(self) -> None:
         super().__init__()
@@ -21,42 +31,59 @@ class HeaderPanel(Panel):
         self.figures = label(bold=True)
         self.synthetic, self.scope = label("SYNTHETIC", bold=True), label(bold=True)
         self.synthetic.setToolTip(SYNTHETIC_NOTICE)
-        self.warnings = ElidedLabel()
+        self.source, self.warnings = ElidedLabel(quiet=True), ElidedLabel()
         for badge in (self.synthetic, self.scope):
             badge.setStyleSheet(f"QLabel {{{_BADGE}}}")
-        top = row(self.name, self.synthetic, self.details, self.scope, self.figures, gap=10)
-        self.setLayout(column(top, self.warnings, margin=3, gap=2))
+        top = row(self.name, self.synthetic, self.details, self.scope, gap=10)
+        self.setLayout(
+            column(top, row(self.figures, self.source, gap=18), self.warnings, margin=3, gap=1)
+        )
 
     def bind(self, runner: Runner) -> None:
         super().bind(runner)
         runner.document.scope_changed.subscribe(self.redraw)
+        runner.document.edited.subscribe(self.redraw)
 
     def refresh(self) -> None:
-        recording, scope = self.document.recording, self.document.scope
+        document, recording, scope = self.document, self.document.recording, self.document.scope
         self.name.setText(recording.name)
         self.synthetic.setVisible(recording.synthetic)
-        details = (
-            recording.patient.describe(),
-            f"start {recording.clock.describe_start()}",
-            format_duration(recording.duration_s),
-            f"beats: {recording.beats.source}" if recording.beats else "no beat labels",
-        )
+        start, length = recording.clock.describe_start(), format_duration(recording.duration_s)
+        details = recording.patient.describe(), f"start {start}", length
         self.details.setText("  ·  ".join(filter(None, details)))
         self.scope.setText(f"Only {scope.describe(recording.clock)}")
         self.scope.setVisible(scope.restricted)
         self.warnings.setText("⚠ " + " ".join(recording.warnings))
         self.warnings.setVisible(bool(recording.warnings))
-        result = self.runner.state(self.analysis_id).result
-        measures = result.measures if result else {}
-        reason = measures["labelled_v"].reason if result else None
-        shown = [
-            f"{title} {measures[name].text}"
-            for name, title in _SHORT_TITLES.items()
-            if name in measures and measures[name].value is not None
+        state = self.runner.state(self.analysis_id)
+        if document.awaited_beats:
+            self.source.setText("The ECG has not been read to its end yet.")
+        else:
+            self.source.setText(f"Beats from {document.describe_beats()}")
+        measures = state.result.measures if state.result else {}
+        self.figures.setText("    ".join(_figures(measures)) if measures else "…")
+        reasons = (m.reason for name, m in measures.items() if name in (*_RATES, *_SHORT_TITLES))
+        told = [
+            sentence(reason)
+            for reason in dict.fromkeys(reasons)
+            if reason and "timing" not in reason
         ]
-        if reason and recording.beats:
-            shown.append("V and S unknown")
-        self.figures.setText("    ".join(shown))
-        self.figures.setToolTip(
-            tool_tip(reason or "V and S are shares of the beats, as the file labels them.")
+        about = (
+            "The rate is minimum / mean / maximum. V and S are shares of the beats, AF of the time."
         )
+        self.figures.setToolTip(tool_tip(" ".join([about, *told])))
+
+
+def _figures(measures: Mapping[str, Measure]) -> Iterator[str]:
+    if measures["beats"].value is not None:
+        yield f"Beats {measures['beats'].text}"
+        rates = (measures[name].value for name in _RATES)
+        yield "Rate " + " / ".join(NO_VALUE if r is None else f"{r:.0f}" for r in rates) + " bpm"
+        if measures["v_burden"].reason:
+            yield "V and S unknown"
+        for name, title in _SHORT_TITLES.items():
+            if measures[name].value is not None:
+                yield f"{title} {measures[name].text}"
+    for name, title in (("vt_episodes", "VT"), ("vf_episodes", "VF")):
+        if measures[name].value:
+            yield f"⚠ {title} × {measures[name].text}"

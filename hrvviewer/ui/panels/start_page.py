@@ -20,7 +20,7 @@ class StartPage(QWidget):
         super().__init__()
         icon = QLabel()
         icon.setPixmap(QIcon(str(resource_path("icons", "hrvviewer.svg"))).pixmap(64, 64))
-        self.open_button = QPushButton("Open a recording…")
+        self.open_button = QPushButton("Open a recording or a review…")
         self.open_button.clicked.connect(self.open_requested)
         self.demo_button = QPushButton("Try the synthetic demo")
         self.demo_button.clicked.connect(self.demo_requested)

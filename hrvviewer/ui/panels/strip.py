@@ -5,9 +5,11 @@ import pyqtgraph as pg
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QDockWidget, QStackedWidget
 
+from hrvviewer.document.runner import Runner
 from hrvviewer.model.beats import CLASS_TITLES, BeatClass
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, Intervals
 from hrvviewer.model.plot import Axis, Layer, Line, Plot, Points
+from hrvviewer.ui.ecg.display import Display
 from hrvviewer.ui.panels.base import Panel, make_dock
 from hrvviewer.ui.panels.ecg_paper import EcgPaper
 from hrvviewer.ui.theme import colour
@@ -21,9 +23,10 @@ _MOST_MARKERS = 50
 class StripPanel(Panel):
     analysis_id = "return_map"
 
-    def __init__(self) -> None:
+    def __init__(self, display: Display | None = None) -> None:
         super().__init__()
-        self.paper = EcgPaper()
+        self.paper = EcgPaper(display)
+        self.paper.display.changed.connect(self.redraw)
         self.tachogram = PlotView(compact=True)
         self.tachogram.time_chosen.connect(self.move_cursor)
         self.tachogram.redrawn.connect(self._mark_window)
@@ -38,6 +41,10 @@ class StripPanel(Panel):
         earlier = button("◀", "Earlier (Page Up)", lambda: self.turn_page(-1), flat=True)
         later = button("▶", "Later (Page Down)", lambda: self.turn_page(1), flat=True)
         return make_dock("strip", "Strip", self, self.time, self.scale, earlier, later)
+
+    def bind(self, runner: Runner) -> None:
+        super().bind(runner)
+        self.follow_edits()
 
     def show_cursor(self) -> None:
         self.redraw()
@@ -64,13 +71,17 @@ class StripPanel(Panel):
             self.paper.show_ecg(document, self._window_s())
             self.scale.setText(f"{self.paper.describe_scale()}; RR in ms, in brackets if left out")
             return
+        if not recording.beats:
+            self.tachogram.show_plot(None, recording.clock)
+            self.scale.setText("There is neither an ECG nor a beat to show.")
+            return
         start_s = max(
             min(document.cursor_s - _TACHOGRAM_S / 2, recording.duration_s - _TACHOGRAM_S), 0
         )
         self.tachogram.show_plot(_tachogram(document.study.intervals, start_s), recording.clock)
         self.tachogram.show_cursor(document.cursor_s)
         self.scale.setText(
-            "Tachogram: the file has no ECG signal. ◆ marks an interval that is left out."
+            "Tachogram: there is no ECG signal. ◆ marks an interval that is left out."
         )
 
     def _window_s(self) -> tuple[float, float] | None:
@@ -79,9 +90,14 @@ class StripPanel(Panel):
         return return_map.windows.span_s(window) if return_map and window is not None else None
 
     def _mark_window(self) -> None:
-        if window_s := self._window_s():
-            shade = colour("primary", 0.14)
-            region = pg.LinearRegionItem(window_s, movable=False, brush=shade, pen=shade)
+        stretch_s = self.document.stretch_s
+        if stretch_s and stretch_s[0] == stretch_s[1]:
+            stretch_s = stretch_s[0], self.document.cursor_s
+        for span_s, edge in ((self._window_s(), 0.14), (stretch_s, 1)):
+            if not span_s:
+                continue
+            shade, pen = colour("primary", 0.14), colour("primary", edge)
+            region = pg.LinearRegionItem(span_s, movable=False, brush=shade, pen=pen)
             self.tachogram.canvas.addItem(region, ignoreBounds=True)
 
     def _mark_events(self) -> None:
@@ -110,7 +126,7 @@ def _tachogram(intervals: Intervals, start_s: float) -> Plot:
     for beat_class in BeatClass:
         if (chosen := usable & (intervals.closing_label[shown] == beat_class)).any():
             name, at_s = beat_class.name, time_s[chosen]
-            texts = () if name in "NQ" else (name,) * len(at_s)
+            texts = () if name == "N" else (name,) * len(at_s)
             title = f"{name} {CLASS_TITLES[beat_class]}"
             layers.append(
                 Points(at_s, rr_ms[chosen], title, f"class_{name}", 5, time_s=at_s, texts=texts)

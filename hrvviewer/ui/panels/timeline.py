@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QComboBox, QDockWidget
+from PySide6.QtWidgets import QComboBox, QDockWidget, QSizePolicy
 
 from hrvviewer.document.runner import Runner
 from hrvviewer.model.errors import SettingError
@@ -15,16 +15,17 @@ from hrvviewer.model.scope import Period, Scope, describe_period
 from hrvviewer.model.spans import SPAN_TITLES
 from hrvviewer.ui.panels.base import Panel, make_dock
 from hrvviewer.ui.theme import colour
-from hrvviewer.ui.widgets.basics import STRETCH, button, column, label, show_message, tool_tip
+from hrvviewer.ui.widgets.basics import button, column, label, show_message, tool_tip
 from hrvviewer.ui.widgets.plot_items import legend_entry
 from hrvviewer.ui.widgets.plot_view import PlotView
 
 _SHORTEST_RANGE_PX = 3
 _FULL_HEIGHT = 1e3
+_TICK_PLACES = 1500
 
 
 class TimelinePanel(Panel):
-    """A click or drag moves the cursor; with Shift or Choose range, a drag sets the range."""
+    """A click or drag moves the cursor; with Shift or Range, a drag sets the range."""
 
     analysis_id = "overview"
 
@@ -38,17 +39,20 @@ class TimelinePanel(Panel):
         self._legend = label(scale=0.92)
         self._legend.setTextFormat(Qt.TextFormat.RichText)
         self.choose_range = button(
-            "Choose range",
-            "Then drag on the timeline (or drag with Shift)",
+            "Range",
+            "Analyse only a range: drag on the timeline next (or drag with Shift)",
             self.setFocus,
             flat=True,
         )
         self.choose_range.setCheckable(True)
         self.whole = button(
-            "Whole recording", "Lift the restriction", lambda: self._restrict(Scope()), flat=True
+            "Whole", "Lift the restriction", lambda: self._restrict(Scope()), flat=True
         )
-        self.period = QComboBox()
-        self.period.addItem("Day and night")
+        self.period = QComboBox(minimumContentsLength=9)
+        self.period.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.period.addItem("All hours")
         self.period.addItems([describe_period(p).capitalize() for p in list(Period)[1:]])
         self.period.activated.connect(
             lambda index: self._restrict(replace(self.document.scope, period=list(Period)[index]))
@@ -56,7 +60,9 @@ class TimelinePanel(Panel):
         self.setLayout(column(self.plot_view))
 
     def dock(self) -> QDockWidget:
-        controls = self._legend, STRETCH, self.choose_range, self.period, self.whole
+        self._legend.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._legend.setMinimumWidth(40)
+        controls = self._legend, self.choose_range, self.period, self.whole
         return make_dock("timeline", "Timeline", self, *controls)
 
     def show_cursor(self) -> None:
@@ -65,6 +71,7 @@ class TimelinePanel(Panel):
     def bind(self, runner: Runner) -> None:
         super().bind(runner)
         runner.document.scope_changed.subscribe(self.redraw)
+        self.follow_edits()
 
     def refresh(self) -> None:
         recording, scope = self.document.recording, self.document.scope
@@ -86,16 +93,12 @@ class TimelinePanel(Panel):
         self.whole.setEnabled(scope.restricted)
         kinds = {span.kind for span in recording.spans}
         entries = [
-            legend_entry(
-                "primary",
-                "━",
-                "Heart rate" if recording.beats else "No heart rate: the file has no beat labels",
-            )
+            legend_entry("primary", "━", "Rate" if recording.beats else "No rate without beats")
         ]
         entries += [legend_entry(f"span_{k}", "■", t) for k, t in SPAN_TITLES.items() if k in kinds]
         if recording.markers:
-            entries.append(legend_entry("marker", "┃", "Event (key E)"))
-        entries.append(recording.clock.axis_title)
+            entries.append(legend_entry("marker", "┃", "Diary"))
+        self._legend.setToolTip(" &nbsp; ".join([*entries, recording.clock.axis_title]))
         self._legend.setText("&nbsp;" + " &nbsp; ".join(entries))
 
     def _draw_marks(self) -> None:
@@ -107,6 +110,9 @@ class TimelinePanel(Panel):
             self._shade(stretches, f"span_{kind}", 0.3, z=-10)
         events = [(marker.time_s, marker.end_s) for marker in recording.markers]
         self._shade(events, "marker", 0.15, z=-5)
+        if stretch_s := self.document.stretch_s:
+            self._shade([(min(stretch_s), max(stretch_s))], "primary", 0.15, z=-5)
+        self._draw_selection()
         edges_s = np.concatenate(
             [[0], np.ravel(self.document.study.ranges_s), [recording.duration_s]]
         )
@@ -117,6 +123,14 @@ class TimelinePanel(Panel):
         self._outline.setBrush(colour("primary", 0.2))
         self._outline.setVisible(self._range_from is not None)
         self.plot_view.canvas.addItem(self._outline, ignoreBounds=True)
+
+    def _draw_selection(self) -> None:
+        """A tick along the foot for each place that holds selected beats."""
+        step_s = max(self.document.recording.duration_s, 1) / _TICK_PLACES
+        time_s = np.unique(self.document.selection.time_s // step_s) * step_s
+        if len(time_s):
+            ticks = pg.VTickGroup(time_s.tolist(), yrange=(0, 0.12), pen=colour("text"))
+            self.plot_view.canvas.addItem(ticks, ignoreBounds=True)
 
     def _shade(
         self, stretches_s: list[tuple[float, float]], name: str, alpha: float, z: int

@@ -61,7 +61,7 @@ class JobView(QWidget):
         self.message.setText(
             {
                 Status.NOT_STARTED: "This takes a little longer, so it is computed on request.",
-                Status.RUNNING: "Computing…",
+                Status.RUNNING: f"{state.doing}…",
                 Status.DONE: sentence(reason or ""),
                 Status.CANCELLED: "Cancelled.",
                 Status.FAILED: sentence(state.error),

@@ -92,3 +92,4 @@ class TableView(QTableView):
         for column, cell in zip(self.table.columns, self.table.rows[index.row()], strict=True):
             if column.clock and isinstance(cell, float):
                 self.time_chosen.emit(cell)
+                return

@@ -1,0 +1,1 @@
+"""Rates, pauses, ectopy and fibrillation: the standard findings of a Holter recording."""

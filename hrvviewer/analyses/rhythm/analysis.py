@@ -1,0 +1,102 @@
+"""The rhythm analysis: what it declares, and the notes that qualify its figures."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hrvviewer.analyses.parameters import Settings
+from hrvviewer.analyses.protocol import Analysis, Part, measures_of
+from hrvviewer.analyses.rhythm import tables
+from hrvviewer.analyses.rhythm.episodes import fibrillation
+from hrvviewer.analyses.rhythm.findings import Findings, find
+from hrvviewer.analyses.rhythm.measures import QUANTITIES, Values, values_of
+from hrvviewer.analyses.rhythm.settings import THRESHOLDS
+from hrvviewer.analyses.study import Study
+from hrvviewer.model.clock import HOUR_S, format_duration
+from hrvviewer.model.errors import NotComputableError
+from hrvviewer.model.progress import Progress
+from hrvviewer.model.result import Event, Measure, Result
+from hrvviewer.model.spans import SpanKind, stretches_of
+
+
+class Rhythm(Analysis):
+    id = "rhythm"
+    title = "Rhythm"
+    group = "Rhythm"
+    ignores = frozenset({Part.TEMPLATES, Part.PATIENT})
+    help = (
+        "Rates, pauses, ectopic beats and fibrillation, from the beats and their labels. Every "
+        "threshold is a setting. Noise and gaps are left out: no rate, pause or run reaches "
+        "across one.\n\n"
+        "The minimum and maximum rate are means over 10 s of unbroken intervals. A couplet is "
+        "exactly 2 ectopic beats in a row and a run is 3 or more; a run counts as VT or SVT by the "
+        "rate between its first and last beat. Ectopic burden is a share of the beats outside "
+        "noise, and AF burden a share of the analysable time.\n\n"
+        "Rhythm marks that the file brings are used as they are. Otherwise AF is suspected from "
+        "the pattern of the intervals, and VF or flutter from the ECG.\n\n"
+        "Limits: suspected AF can be frequent ectopy or marked sinus arrhythmia, and regular "
+        "flutter or AF under pacing is missed. Aberrant beats can be called ventricular. Without "
+        "an ECG the origin of a premature beat is unknown, and VF is not looked for."
+    )
+    # VF is reported even where there is no beat at all.
+    needs = frozenset()
+    parameters = THRESHOLDS
+    quantities = QUANTITIES
+    table_names = ("extremes", "longest", "episodes", "hourly", "diary")
+    headline = ("hr_min", "hr_mean", "hr_max", "pauses", "af_burden")
+
+    def run(self, study: Study, settings: Settings, progress: Progress) -> Result:
+        try:
+            if not len(study.intervals):
+                raise NotComputableError("the recording holds a single beat")
+        except NotComputableError as error:
+            if not (episodes := list(fibrillation(study, None, settings))):
+                raise
+            values: Values = {quantity.name: str(error) for quantity in QUANTITIES}
+            result = Result(tables=tables.episode_tables(episodes, {}))
+        else:
+            findings = find(study, settings)
+            episodes, values, recording = findings.episodes, values_of(findings), study.recording
+            result = Result(
+                tables=tables.episode_tables(episodes, findings.extremes())
+                | {
+                    "hourly": tables.hourly_table(findings, recording),
+                    "diary": tables.diary_table(findings, recording),
+                },
+                plots={"rate": tables.rate_plot(findings, recording, settings["rate_window_s"])},
+                notes=tuple(_notes(study, findings)),
+                detail=findings,
+            )
+        vf_episodes = sum(episode.kind == "vf" for episode in episodes)
+        searched = vf_episodes or SpanKind.VF in study.recording.assessed
+        values["vf_episodes"] = vf_episodes if searched else "no ECG was searched for it"
+        events = tuple(Event(e.kind, e.start_s, e.end_s) for e in episodes)
+        return replace(result, measures=_worded(measures_of(self, values), study), events=events)
+
+
+def _worded(measures: dict[str, Measure], study: Study) -> dict[str, Measure]:
+    def at(time_s: float) -> str:
+        return study.recording.clock.format(time_s, day=True)
+
+    wordings = {
+        "analysable": lambda hours: format_duration(hours * HOUR_S),
+        "af_longest": format_duration,
+        "hr_min_at": at,
+        "hr_max_at": at,
+    }
+    for name, word in wordings.items():
+        if (value := measures[name].value) is not None:
+            measures[name] = replace(measures[name], wording=word(value))
+    return measures
+
+
+def _notes(study: Study, findings: Findings) -> Iterator[str]:
+    yield f"Beats from {study.beats.source}."
+    if any(episode.remark == "suspected" for episode in findings.of_kind("af")):
+        yield "AF is suspected from the intervals alone; confirm it on an ECG."
+    noise = stretches_of(study.recording.spans, SpanKind.NOISE)
+    if len(noise):
+        yield f"The recording is unreadable for {format_duration(float(np.diff(noise).sum()))}."
+    if findings.sequence.letters.count("P") > 0.2 * len(findings.sequence.letters):
+        yield "Many beats are paced, which can hide AF."

@@ -1,0 +1,98 @@
+"""Everything that the rhythm analysis finds, before it is put into measures and tables."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hrvviewer.analyses.parameters import Settings
+from hrvviewer.analyses.rhythm.ectopy import Sequence, ectopic_episodes, sequence_of
+from hrvviewer.analyses.rhythm.episodes import (
+    Episode,
+    fibrillation,
+    in_counted_af,
+    long_intervals,
+    rate_episodes,
+)
+from hrvviewer.analyses.rhythm.tachogram import Tachogram, tachogram_of
+from hrvviewer.analyses.study import Study
+from hrvviewer.model.arrays import Flags, Floats
+from hrvviewer.model.spans import SpanKind
+
+RUN_KINDS = {"v": ("vt", "v_run"), "s": ("svt", "s_run"), "premature": ("premature_run",)}
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """`windows` holds the start, end and rate of every window. `unknown` gives, by topic, why
+    it cannot be assessed: "v", "s", "premature", "pause" or "af".
+    """
+
+    tachogram: Tachogram
+    sequence: Sequence
+    windows: tuple[Floats, Floats, Floats]
+    episodes: list[Episode]
+    in_af: Flags
+    unknown: dict[str, str]
+
+    @cached_property
+    def episode_times_s(self) -> Floats:
+        """Two rows: the starts and the ends."""
+        return np.array([(e.start_s, e.end_s) for e in self.episodes]).reshape(-1, 2).T
+
+    def of_kind(self, *kinds: str) -> list[Episode]:
+        return [episode for episode in self.episodes if episode.kind in kinds]
+
+    def extremes(self) -> dict[str, Episode]:
+        """What a reviewer confirms on the ECG, by title."""
+        start_s, end_s, rate_bpm = self.windows
+        found: dict[str, Episode | None] = {}
+        for title, pick in (("Slowest rate", np.argmin), ("Fastest rate", np.argmax)):
+            if len(rate_bpm):
+                at = pick(rate_bpm.round(6))
+                span_s = float(start_s[at]), float(end_s[at])
+                found[title] = Episode("rate", *span_s, rate_bpm=float(rate_bpm[at]))
+        for title, kind in (("Longest pause", "pause"), ("Longest AF", "af")):
+            found[title] = max(self.of_kind(kind), key=lambda e: e.duration_s, default=None)
+        for family, name in (("v", "ventricular"), ("s", "supraventricular")):
+            runs = self.of_kind(*RUN_KINDS[family])
+            found[f"Longest {name} run"] = max(runs, key=lambda e: e.beats or 0, default=None)
+            found[f"Fastest {name} run"] = max(runs, key=lambda e: e.rate_bpm or 0, default=None)
+        return {title: episode for title, episode in found.items() if episode}
+
+
+def find(study: Study, settings: Settings) -> Findings:
+    tachogram, sequence = tachogram_of(study), sequence_of(study)
+    episodes = [
+        *fibrillation(study, tachogram, settings),
+        *long_intervals(tachogram, settings),
+        *rate_episodes(tachogram, settings),
+        *ectopic_episodes(sequence, settings),
+    ]
+    return Findings(
+        tachogram,
+        sequence,
+        tachogram.window_rates(settings["rate_window_s"]),
+        sorted(episodes, key=lambda episode: episode.start_s),
+        in_counted_af(tachogram, episodes),
+        _unknown(study, tachogram, settings),
+    )
+
+
+def _unknown(study: Study, tachogram: Tachogram, settings: Settings) -> dict[str, str]:
+    beats, recording = study.beats, study.recording
+    unknown: dict[str, str] = {}
+    if not tachogram.usable.any():
+        return dict.fromkeys(("v", "s", "premature", "pause", "af"), "no interval is usable")
+    if reason := beats.why_no_classes:
+        unknown |= {"v": reason, "s": reason}
+    if beats.timing is None:
+        unknown["premature"] = "the beats are not marked by timing"
+    if not beats.classified:
+        unknown["pause"] = "without an ECG or beat classes, a long interval may be lost contact"
+    marked = any(span.kind is SpanKind.AF for span in recording.spans)
+    if SpanKind.AF not in recording.assessed and not marked:
+        unknown["af"] = "the recording has not been searched for AF"
+    elif tachogram.intervals.rr_s[tachogram.usable].sum() < settings["af_s"]:
+        unknown["af"] = f"less than {settings['af_s']:g} s can be analysed"
+    return unknown

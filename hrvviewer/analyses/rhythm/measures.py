@@ -1,0 +1,131 @@
+"""The figures of the rhythm analysis."""
+
+from collections import Counter
+
+import numpy as np
+
+from hrvviewer.analyses.protocol import Quantity
+from hrvviewer.analyses.rhythm.ectopy import FAMILIES
+from hrvviewer.analyses.rhythm.findings import RUN_KINDS, Findings
+from hrvviewer.model.clock import HOUR_S
+
+Values = dict[str, float | str]
+
+
+def _ectopy(family: str, name: str) -> tuple[Quantity, ...]:
+    return (
+        Quantity(f"{family}_beats", f"{name} beats"),
+        Quantity(f"{family}_burden", f"{name} burden", "%"),
+        Quantity(f"{family}_singles", f"{name} singles"),
+        Quantity(f"{family}_couplets", f"{name} couplets"),
+        Quantity(f"{family}_runs", f"{name} runs"),
+        Quantity(f"{family}_longest_run", f"Longest {name.replace('Pre', 'pre')} run", "beats"),
+        Quantity(f"{family}_bigeminy", f"{name} bigeminy episodes"),
+        Quantity(f"{family}_trigeminy", f"{name} trigeminy episodes"),
+    )
+
+
+QUANTITIES = (
+    Quantity("beats", "Beats"),
+    Quantity("beats_in_noise", "Of them in noise, left out"),
+    Quantity("analysable", "Analysable time", "h"),
+    Quantity("hr_min", "Minimum rate", "bpm"),
+    Quantity("hr_min_at", "Minimum rate at", "s"),
+    Quantity("hr_mean", "Mean rate", "bpm"),
+    Quantity("hr_max", "Maximum rate", "bpm"),
+    Quantity("hr_max_at", "Maximum rate at", "s"),
+    Quantity("bradycardias", "Bradycardia episodes"),
+    Quantity("tachycardias", "Tachycardia episodes"),
+    Quantity("pauses", "Pauses"),
+    Quantity("long_pauses", "Long pauses"),
+    Quantity("longest_pause", "Longest pause", "s"),
+    Quantity("long_intervals", "Long intervals, unconfirmed"),
+    Quantity("af_burden", "AF burden", "%"),
+    Quantity("af_episodes", "AF episodes"),
+    Quantity("af_longest", "Longest AF", "s"),
+    Quantity("af_rate", "Mean rate in AF", "bpm"),
+    Quantity("vf_episodes", "VF or flutter episodes"),
+    *_ectopy("v", "V"),
+    Quantity("vt_episodes", "VT episodes"),
+    Quantity("vt_sustained", "Sustained VT episodes"),
+    *_ectopy("s", "S"),
+    Quantity("svt_episodes", "SVT episodes"),
+    Quantity("fusion_beats", "Fusion beats"),
+    Quantity("paced_beats", "Paced beats"),
+    Quantity("unclassified_beats", "Unclassified beats"),
+    *_ectopy("premature", "Premature"),
+    Quantity("artefact_beats", "Artefacts by timing"),
+)
+_NONE_FOUND = "none was found"
+
+
+def values_of(findings: Findings) -> Values:
+    """Everything but VF, which needs no beats."""
+    letters, count = findings.sequence.letters, Counter(e.kind for e in findings.episodes)
+    beats = len(findings.sequence.beat_times_s)
+    pauses, af = findings.of_kind("pause"), findings.of_kind("af")
+    rr_s = findings.tachogram.intervals.rr_s
+    analysable_s, af_rr_s = rr_s[findings.tachogram.usable].sum(), rr_s[findings.in_af]
+    by_topic: dict[str, Values] = {
+        family: _ectopic_values(findings, family, beats - letters.count("Z")) for family in FAMILIES
+    }
+    by_topic["v"] |= {
+        "vt_episodes": count["vt"],
+        "vt_sustained": sum(run.remark == "sustained" for run in findings.of_kind("vt")),
+        "fusion_beats": letters.count("F"),
+        "paced_beats": letters.count("P"),
+        "unclassified_beats": letters.count("Q"),
+    }
+    by_topic["s"]["svt_episodes"] = count["svt"]
+    by_topic["premature"]["artefact_beats"] = letters.count("X")
+    by_topic["pause"] = {
+        "pauses": len(pauses),
+        "long_pauses": sum(pause.remark == "long" for pause in pauses),
+        "longest_pause": max((pause.duration_s for pause in pauses), default=_NONE_FOUND),
+    }
+    by_topic["af"] = {
+        "af_burden": 100 * af_rr_s.sum() / (analysable_s or np.inf),
+        "af_episodes": len(af),
+        "af_longest": max((episode.duration_s for episode in af), default=_NONE_FOUND),
+        "af_rate": 60 / af_rr_s.mean() if len(af_rr_s) else _NONE_FOUND,
+    }
+    values: Values = {
+        "beats": beats,
+        "beats_in_noise": letters.count("Z"),
+        "analysable": analysable_s / HOUR_S,
+        "long_intervals": count["long_interval"],
+        **_rates(findings),
+    }
+    for topic, found in by_topic.items():
+        values |= dict.fromkeys(found, reason) if (reason := findings.unknown.get(topic)) else found
+    return values
+
+
+def _rates(findings: Findings) -> Values:
+    rr_s = findings.tachogram.intervals.rr_s[findings.tachogram.usable]
+    values: Values = {"hr_mean": 60 / rr_s.mean() if len(rr_s) else "no interval is usable"}
+    extremes, too_short = findings.extremes(), "no unbroken stretch fills the window"
+    for name, title in (("hr_min", "Slowest rate"), ("hr_max", "Fastest rate")):
+        window = extremes.get(title)
+        values[name] = window.rate_bpm if window and window.rate_bpm else too_short
+        values[f"{name}_at"] = window.start_s if window else too_short
+    for kind in ("bradycardia", "tachycardia"):
+        values[f"{kind}s"] = len(findings.of_kind(kind)) if len(rr_s) else values["hr_mean"]
+    return values
+
+
+def _ectopic_values(findings: Findings, family: str, beats: int) -> Values:
+    ectopic = findings.sequence.letters.count(FAMILIES[family])
+    couplets = len(findings.of_kind(f"{family}_couplet"))
+    run_beats = [run.beats or 0 for run in findings.of_kind(*RUN_KINDS[family])]
+    values: Values = {
+        "beats": ectopic,
+        "burden": 100 * ectopic / max(beats, 1),
+        "singles": ectopic - 2 * couplets - sum(run_beats),
+        "couplets": couplets,
+        "runs": len(run_beats),
+        "longest_run": max(run_beats, default=_NONE_FOUND),
+        "bigeminy": len(findings.of_kind(f"{family}_bigeminy")),
+        "trigeminy": len(findings.of_kind(f"{family}_trigeminy")),
+    }
+    return {f"{family}_{name}": value for name, value in values.items()}

@@ -1,0 +1,175 @@
+"""The tables and the plot of the rhythm analysis."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, Episode
+from hrvviewer.analyses.rhythm.findings import RUN_KINDS, Findings
+from hrvviewer.model.arrays import Floats, Ints
+from hrvviewer.model.clock import HOUR_S
+from hrvviewer.model.plot import Axis, Band, Line, Plot
+from hrvviewer.model.recording import Marker, Recording
+from hrvviewer.model.result import Cell, Column, Table
+
+_PRINTED_OF_A_KIND = 3
+_TREND_STEPS = 288
+_DIARY_REACH_S = 30.0
+_PRINTED_ENTRIES = 200
+_DETAILS = (
+    Column("start_s", "Start", clock=True),
+    Column("end_s", "End", clock=True),
+    Column("duration_s", "Length (s)"),
+    Column("beats", "Beats"),
+    Column("rate_bpm", "Rate (bpm)"),
+    Column("remark", "Remark"),
+)
+_KIND = Column("kind", "Finding", wording=EPISODE_TITLES)
+
+
+def by_seriousness(episodes: Sequence[Episode]) -> list[Episode]:
+    """By kind, and within a kind the longest first."""
+    rank = {kind: index for index, kind in enumerate(EPISODE_TITLES)}
+    return sorted(episodes, key=lambda e: (rank[e.kind], -e.duration_s))
+
+
+def episode_tables(
+    episodes: Sequence[Episode], extremes: Mapping[str, Episode]
+) -> dict[str, Table]:
+    by_kind: dict[str, list[Episode]] = {}
+    for episode in by_seriousness(episodes):
+        by_kind.setdefault(episode.kind, []).append(episode)
+    longest = [episode for kind in by_kind.values() for episode in kind[:_PRINTED_OF_A_KIND]]
+    return {
+        "extremes": Table(
+            "Extremes",
+            (Column("extreme", "Extreme"), *_DETAILS),
+            tuple(_row(title, episode) for title, episode in extremes.items()),
+        ),
+        "longest": Table(
+            f"The {_PRINTED_OF_A_KIND} longest of each kind",
+            (_KIND, *_DETAILS),
+            tuple(_row(episode.kind, episode) for episode in longest),
+        ),
+        "episodes": Table(
+            "All episodes",
+            (_KIND, *_DETAILS),
+            tuple(_row(episode.kind, episode) for episode in episodes),
+            printed=False,
+        ),
+    }
+
+
+def hourly_table(findings: Findings, recording: Recording) -> Table:
+    """By the hours of the clock. An episode counts in the hour in which it starts."""
+    intervals, usable = findings.tachogram.intervals, findings.tachogram.usable
+    lead_in_s = recording.clock.offset_s % HOUR_S
+    hours = int((max(recording.duration_s, intervals.end_s[-1]) + lead_in_s) // HOUR_S) + 1
+
+    def hour_of(time_s: Floats) -> Ints:
+        return ((time_s + lead_in_s) // HOUR_S).astype(np.int64).clip(0)
+
+    def total(time_s: Floats, weights: Floats | None = None) -> list[float]:
+        return list(np.bincount(hour_of(time_s), weights, hours).tolist())
+
+    def started(*kinds: str) -> list[float]:
+        return total(np.array([episode.start_s for episode in findings.of_kind(*kinds)]))
+
+    end_s, rr_s, sequence = intervals.end_s, intervals.rr_s, findings.sequence
+    analysable_s = total(end_s[usable], rr_s[usable])
+
+    def per_time(amounts: list[float], factor: float) -> list[Cell]:
+        return [factor * a / t if t else None for a, t in zip(amounts, analysable_s, strict=True)]
+
+    window_s, _, rate_bpm = findings.windows
+    slowest, fastest = _ranges(hour_of(window_s), rate_bpm, hours)
+    columns: dict[tuple[str, str, str], Sequence[Cell]] = {
+        ("analysable_min", "Analysed (min)", ""): [time_s / 60 for time_s in analysable_s],
+        ("beats", "Beats", ""): (beats := total(sequence.beat_times_s)),
+        ("hr_min", "Min", ""): [None if np.isnan(rate) else rate for rate in slowest.tolist()],
+        ("hr_mean", "Mean (bpm)", ""): per_time(total(end_s[usable]), 60),
+        ("hr_max", "Max", ""): [None if np.isnan(rate) else rate for rate in fastest.tolist()],
+        ("v_beats", "V", "v"): total(sequence.times_of("V")),
+        ("v_couplets", "V pairs", "v"): started("v_couplet"),
+        ("v_runs", "V runs", "v"): started(*RUN_KINDS["v"]),
+        ("s_beats", "S", "s"): total(sequence.times_of("S")),
+        ("s_runs", "S runs", "s"): started(*RUN_KINDS["s"]),
+        ("premature_beats", "Premature", "premature"): total(sequence.times_of("E")),
+        ("pauses", "Pauses", "pause"): started("pause"),
+        ("af_burden", "AF (%)", "af"): per_time(total(end_s, rr_s * findings.in_af), 100),
+    }
+    known = {key: cells for key, cells in columns.items() if key[2] not in findings.unknown}
+    filled = [hour for hour in range(hours) if beats[hour]] or [0]
+    rows = tuple(
+        (
+            max(float(hour * HOUR_S - lead_in_s), 0.0),
+            # An hour without beats was not seen to be free of anything.
+            *(cells[hour] if beats[hour] or not key[2] else None for key, cells in known.items()),
+        )
+        for hour in range(filled[0], filled[-1] + 1)
+    )
+    titles = (Column(name, title) for name, title, _ in known)
+    return Table("Hour by hour", (Column("start_s", "From", clock=True), *titles), rows)
+
+
+def diary_table(findings: Findings, recording: Recording) -> Table:
+    rows = tuple(
+        (marker.time_s, marker.describe(), *_rhythm_at(findings, marker))
+        for marker in recording.markers
+    )
+    columns = (
+        Column("time_s", "Time", clock=True),
+        Column("text", "Entry"),
+        Column("rate_bpm", "Rate (bpm)"),
+        Column("rhythm", f"Within {_DIARY_REACH_S:g} s"),
+    )
+    return Table("Diary", columns, rows, printed=len(rows) <= _PRINTED_ENTRIES)
+
+
+def _rhythm_at(findings: Findings, marker: Marker) -> tuple[float | None, str]:
+    start_s, end_s = marker.time_s - _DIARY_REACH_S, marker.end_s + _DIARY_REACH_S
+    _, rate_bpm = findings.tachogram.between(start_s, end_s)
+    starts_s, ends_s = findings.episode_times_s
+    near = {
+        findings.episodes[i].kind for i in np.flatnonzero((starts_s < end_s) & (ends_s > start_s))
+    }
+    parts = [title for kind, title in EPISODE_TITLES.items() if kind in near]
+    letters = findings.sequence.between(start_s, end_s)
+    names = {"V": "V", "S": "S", "E": "premature", "Z": "in noise"}
+    parts += [f"{letters.count(code)} {name}" for code, name in names.items() if code in letters]
+    return rate_bpm, ", ".join(parts) or ("no finding" if rate_bpm else "not analysable")
+
+
+def rate_plot(findings: Findings, recording: Recording, window_s: float) -> Plot:
+    start_s, end_s, rate_bpm = findings.windows
+    step_s = max(recording.duration_s / _TREND_STEPS, window_s)
+    step = ((start_s + end_s) / 2 // step_s).astype(np.int64)
+    steps = int(step.max(initial=0)) + 1
+    count = np.bincount(step, minlength=steps)
+    mean_bpm = np.bincount(step, rate_bpm, steps) / np.where(count, count, np.nan)
+    time_s = (np.arange(steps) + 0.5) * step_s
+    return Plot(
+        "Range of the rate",
+        Axis(recording.clock.axis_title, clock=True, limits=(0, max(recording.duration_s, 1))),
+        Axis("Rate", "bpm"),
+        (
+            Band(time_s, *_ranges(step, rate_bpm, steps), "Slowest to fastest"),
+            Line(time_s, mean_bpm, "Mean", width=1),
+        ),
+        f"Rates over {window_s:g} s, gathered in steps of {step_s:.0f} s.",
+    )
+
+
+def _ranges(group: Ints, values: Floats, groups: int) -> tuple[Floats, Floats]:
+    """The least and greatest value of each ascending group; NaN for an empty one."""
+    least, greatest = np.full((2, groups), np.nan)
+    present, firsts = np.unique(group, return_index=True)
+    if len(present):
+        least[present] = np.minimum.reduceat(values, firsts)
+        greatest[present] = np.maximum.reduceat(values, firsts)
+    return least, greatest
+
+
+def _row(name: str, episode: Episode) -> tuple[Cell, ...]:
+    times_s = episode.start_s, episode.end_s, episode.duration_s
+    return name, *times_s, episode.beats, episode.rate_bpm, episode.remark or None

@@ -1,0 +1,67 @@
+"""The intervals from which rates are taken, and the rate over a moving window."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrvviewer.analyses.study import Study
+from hrvviewer.model.arrays import Flags, Floats
+from hrvviewer.model.beats import Timing
+from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, Intervals
+from hrvviewer.model.spans import SpanKind, covered, stretches_of
+
+_SHORTEST_TIMED_S = 0.18
+# Without an ECG, a longer hole in a Holter system's labels is more likely a stretch left out.
+_LONGEST_LABELLED_PAUSE_S = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Tachogram:
+    """Flags for each of `intervals`.
+
+    Attributes
+    ----------
+    usable
+        Counts towards the analysable time and the mean rate.
+    empty
+        No beat is thought to be missing from it, so it is a pause if it is long.
+    timed
+        May take part in a rate over a few seconds.
+    """
+
+    intervals: Intervals
+    usable: Flags
+    empty: Flags
+    timed: Flags
+
+    def between(self, start_s: float, end_s: float) -> tuple[int, float | None]:
+        """The number of beats in a stretch, and their mean rate."""
+        within = slice(*np.searchsorted(self.intervals.end_s, (start_s, end_s), side="right"))
+        rr_s = self.intervals.rr_s[within][self.usable[within]]
+        return int(within.stop - within.start), float(60 / rr_s.mean()) if len(rr_s) else None
+
+    def window_rates(self, window_s: float) -> tuple[Floats, Floats, Floats]:
+        """Start, end and rate of the fewest unbroken intervals that fill the window, from each."""
+        intervals = self.intervals
+        first = np.arange(len(intervals))
+        last = np.searchsorted(intervals.end_s, intervals.start_s + window_s - 1e-8)
+        breaks = np.append(0, np.cumsum(np.append(~self.timed, True)))
+        whole = breaks[last + 1] == breaks[first]
+        start_s, end_s = intervals.start_s[whole], intervals.end_s[last[whole]]
+        return start_s, end_s, 60 * (last - first + 1)[whole] / (end_s - start_s)
+
+
+def tachogram_of(study: Study) -> Tachogram:
+    beats, intervals, recording = study.beats, study.intervals, study.recording
+    rr_s = intervals.rr_s
+    confirmed = covered(intervals.start_s + rr_s / 2, stretches_of(recording.spans, SpanKind.PAUSE))
+    seen = recording.leads or SpanKind.PAUSE in recording.assessed
+    longest_s = LONGEST_UNCONFIRMED_S if seen else _LONGEST_LABELLED_PAUSE_S
+    # In a bare list of intervals, a long one may as well be lost contact.
+    empty = confirmed | ((rr_s <= longest_s) & beats.classified)
+    timed = intervals.clean & intervals.in_scope & (rr_s >= _SHORTEST_TIMED_S)
+    timed &= empty | (rr_s <= LONGEST_UNCONFIRMED_S)
+    if beats.timing is not None:
+        artefact_s = beats.time_s[beats.timing == Timing.ARTEFACT]
+        timed &= ~np.isin(intervals.end_s, artefact_s) & ~np.isin(intervals.start_s, artefact_s)
+    return Tachogram(intervals, intervals.usable & intervals.in_scope, empty, timed)

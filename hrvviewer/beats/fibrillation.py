@@ -1,0 +1,60 @@
+"""Suspect atrial fibrillation from the intervals alone."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from hrvviewer.beats.layers import in_blocks, load_layers, sigmoid
+from hrvviewer.beats.networks import AF_REACH_BEATS, af_network
+from hrvviewer.model.arrays import Flags, Floats, moving_quantile, moving_sum, runs_of
+from hrvviewer.model.beats import Beats
+from hrvviewer.model.intervals import intervals_between
+from hrvviewer.model.spans import Span, SpanKind
+
+# Anything shorter has too few beats to tell from a burst of ectopy.
+_SHORTEST_AF_S = 10.0
+_PLAUSIBLE_RR_S = (0.2, 3.5)
+_FEWEST_INTERVALS = 20
+_LONGEST_BRIDGED_S = 30.0
+_SMOOTHING_REACH = 4
+
+
+def interval_features(rr_s: Floats) -> Floats:
+    """(feature, interval): the rate, and how each interval differs from those around it."""
+    log_rr = np.log(rr_s).astype(np.float32)
+    usual = moving_quantile(log_rr, 8)
+    rows = [2 * (usual + 0.3), 4 * (log_rr - usual), np.tanh(20 * (log_rr - usual))]
+    for lag in (1, 2, 3):
+        change = log_rr - np.concatenate([log_rr[:lag], log_rr[:-lag]])
+        rows += [np.tanh(6 * change), np.tanh(20 * np.abs(change))]
+    # After a ventricular beat two intervals add up to two normal ones; in AF they seldom do.
+    pair = np.log((rr_s + np.append(rr_s[0], rr_s[:-1])) / 2) - usual
+    return np.array([*rows, np.tanh(20 * np.abs(pair))], dtype=np.float32)
+
+
+def plausible(rr_s: Floats) -> Flags:
+    return (rr_s >= _PLAUSIBLE_RR_S[0]) & (rr_s <= _PLAUSIBLE_RR_S[1])
+
+
+def af_probability(rr_s: Floats, models: Path | None = None) -> Floats:
+    layers = load_layers("af", models)
+    score = in_blocks(lambda x: af_network(layers, x), interval_features(rr_s), AF_REACH_BEATS)
+    chance = sigmoid(score)
+    return moving_sum(chance, _SMOOTHING_REACH) / moving_sum(np.ones(len(rr_s)), _SMOOTHING_REACH)
+
+
+def suspected_af(beats: Beats, spans: Sequence[Span], models: Path | None = None) -> list[Span]:
+    """An episode goes on across short noise, and ends at a longer break."""
+    intervals = intervals_between(beats, spans)
+    used = intervals.clean & plausible(intervals.rr_s)
+    if np.count_nonzero(used) < _FEWEST_INTERVALS:
+        return []
+    start_s, end_s = intervals.start_s[used], intervals.end_s[used]
+    in_af = af_probability(intervals.rr_s[used], models) > 0.5
+    joined = in_af[1:] & in_af[:-1] & (start_s[1:] - end_s[:-1] <= _LONGEST_BRIDGED_S)
+    return [
+        Span(SpanKind.AF, float(start_s[first]), float(end_s[last]), suspected=True)
+        for first, last in zip(*runs_of(joined), strict=True)
+        if end_s[last] - start_s[first] >= _SHORTEST_AF_S
+    ]

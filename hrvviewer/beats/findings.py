@@ -1,0 +1,119 @@
+"""Add to a recording what its file does not say. What the file does say is kept."""
+
+from dataclasses import replace
+from enum import StrEnum
+
+import numpy as np
+
+from hrvviewer.beats.detection import Detection, detect_beats
+from hrvviewer.beats.fibrillation import suspected_af
+from hrvviewer.beats.pauses import confirmed_pauses
+from hrvviewer.beats.scoring import match
+from hrvviewer.beats.templates import find_templates
+from hrvviewer.beats.timing import marked_by_timing
+from hrvviewer.model.beats import BeatClass, Beats
+from hrvviewer.model.errors import SettingError
+from hrvviewer.model.progress import Progress
+from hrvviewer.model.recording import Recording
+from hrvviewer.model.spans import SpanKind, covered, stretches_of
+
+LOWEST_RATE_HZ = 60
+_VALIDATED_RATE_HZ = 100
+_FOUND_IN_ECG = frozenset({SpanKind.NOISE, SpanKind.VF, SpanKind.PAUSE})
+
+
+class BeatSource(StrEnum):
+    AUTO = "auto"
+    """The file's beats if it has any."""
+    FILE = "file"
+    DETECT = "detect"
+
+
+def check_source(recording: Recording, source: BeatSource) -> None:
+    if source is BeatSource.FILE and not recording.beats:
+        raise SettingError("--beats file was given, but the file holds no beats")
+    if source is BeatSource.DETECT and not _readable(recording).leads:
+        raise SettingError(
+            f"beats cannot be detected: the file holds no ECG of {LOWEST_RATE_HZ} Hz or more"
+        )
+
+
+def needs_ecg_pass(recording: Recording, source: BeatSource) -> bool:
+    """Whether `with_findings` reads the whole ECG, which takes seconds for a day."""
+    complete = recording.beats is not None and recording.beats.template is not None
+    return bool(_readable(recording).leads) and (source is BeatSource.DETECT or not complete)
+
+
+def with_findings(
+    recording: Recording, source: BeatSource = BeatSource.AUTO, progress: Progress | None = None
+) -> Recording:
+    """Beats, classes, templates, noise, pauses and suspected AF and VF, as far as can be told.
+
+    Raises SettingError if the recording cannot give beats from `source`.
+    """
+    source = BeatSource(source)
+    check_source(recording, source)
+    if needs_ecg_pass(recording, source):
+        detection = detect_beats(_readable(recording), progress or Progress())
+        if source is BeatSource.DETECT or not recording.beats:
+            return _from_detection(recording, detection)
+        recording = _beside_labels(recording, recording.beats, detection)
+    if not (beats := recording.beats):
+        return recording
+    spans = tuple(dict.fromkeys(recording.spans + confirmed_pauses(recording)))
+    if SpanKind.AF not in recording.assessed:
+        spans += tuple(suspected_af(beats, spans))
+    if not beats.classified and beats.timing is None:
+        beats = marked_by_timing(beats, spans)
+        beats = replace(beats, source=f"{beats.source}, marked by timing")
+    return replace(recording, beats=beats, spans=spans, assessed=recording.assessed | {SpanKind.AF})
+
+
+def _readable(recording: Recording) -> Recording:
+    leads = tuple(lead for lead in recording.leads if lead.fs_hz >= LOWEST_RATE_HZ and lead.samples)
+    return replace(recording, leads=leads)
+
+
+def _from_detection(recording: Recording, detection: Detection) -> Recording:
+    beats, warnings = detection.beats, list(recording.warnings)
+    if not beats:
+        warnings.append("No heartbeat was found in the ECG.")
+    if min(lead.fs_hz for lead in _readable(recording).leads) < _VALIDATED_RATE_HZ:
+        warnings.append(f"Detection is not validated below {_VALIDATED_RATE_HZ} Hz.")
+    gaps = tuple(span for span in recording.spans if span.kind is SpanKind.GAP)
+    template = find_templates(detection.outline, beats.label)
+    return replace(
+        recording,
+        beats=replace(beats, template=template) if beats else None,
+        spans=gaps + detection.spans,
+        warnings=tuple(warnings),
+        stored_rr_s=None,
+        assessed=_FOUND_IN_ECG | {SpanKind.AF},
+    )
+
+
+def _beside_labels(recording: Recording, beats: Beats, detection: Detection) -> Recording:
+    """The file's beats get templates, and classes if they have none."""
+    found = detection.beats
+    partner = match(beats.time_s, found.time_s)
+    if not beats.classified and found:
+        beats = replace(
+            beats,
+            label=np.append(found.label, np.uint8(BeatClass.Q))[partner],
+            source=f"{beats.source}, classified automatically",
+            classified=True,
+            automatic=True,
+        )
+    outline = np.pad(detection.outline, [(0, 1), (0, 0)])[partner]
+    beats = replace(beats, template=find_templates(outline, beats.label))
+    kinds = {SpanKind.NOISE, SpanKind.VF} - recording.assessed
+    if SpanKind.NOISE in kinds:
+        kinds.add(SpanKind.NOISY_LEAD)
+    marked_vf = stretches_of(recording.spans, SpanKind.VF)
+    spans = tuple(
+        span
+        for span in detection.spans
+        if span.kind in kinds and not covered(np.array([span.start_s, span.end_s]), marked_vf).any()
+    )
+    assessed = recording.assessed | _FOUND_IN_ECG
+    return replace(recording, beats=beats, spans=recording.spans + spans, assessed=assessed)

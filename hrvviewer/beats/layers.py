@@ -1,0 +1,105 @@
+"""The few operations that the networks are made of, in NumPy, and their weights on disk.
+
+Arrays are (..., channel, step). Training supplies the same operations in PyTorch, so each
+network is written once.
+"""
+
+import functools
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from hrvviewer.model.arrays import Floats
+from hrvviewer.model.errors import FileError
+from hrvviewer.resources import resource_path
+
+Tensor = Any
+
+_BLOCK_STEPS = 4096
+
+
+class Layers(Protocol):
+    def convolve(
+        self, name: str, x: Tensor, width: int, taps: int = 1, spacing: int = 1, stride: int = 1
+    ) -> Tensor:
+        """`width` output channels, centred and padded with zeros."""
+        ...
+
+    def rectify(self, x: Tensor) -> Tensor:
+        """Negative values to zero; `x` may be overwritten."""
+        ...
+
+    def repeat(self, x: Tensor, times: int) -> Tensor: ...
+
+    def weigh_leads(self, x: Tensor, score: Tensor) -> Tensor:
+        """The mean over the third axis from the end, weighted by the softmax of `score`."""
+        ...
+
+
+class NumpyLayers:
+    """Each weight matrix has a column for every tap and input channel, and one for the bias."""
+
+    def __init__(self, weights: Mapping[str, Floats]) -> None:
+        self._weights = weights
+
+    def convolve(
+        self, name: str, x: Floats, width: int, taps: int = 1, spacing: int = 1, stride: int = 1
+    ) -> Floats:
+        weights = self._weights[name]
+        if taps == 1:
+            return np.asarray(weights[:, :-1] @ x + weights[:, -1:])
+        channels, steps = x.shape[-2], x.shape[-1] // stride
+        columns = np.empty((*x.shape[:-2], taps * channels + 1, steps), dtype=np.float32)
+        columns[..., -1, :] = 1
+        for tap in range(taps):
+            shift = tap * spacing - ((taps - 1) * spacing + 1 - stride) // 2
+            skipped = min(max(-(shift // stride), 0), steps)
+            source = x[..., shift + skipped * stride :: stride][..., : steps - skipped]
+            rows = columns[..., tap * channels : (tap + 1) * channels, :]
+            rows[..., :skipped] = 0
+            rows[..., skipped : skipped + source.shape[-1]] = source
+            rows[..., skipped + source.shape[-1] :] = 0
+        return np.asarray(weights @ columns)
+
+    def rectify(self, x: Floats) -> Floats:
+        return np.maximum(x, 0, out=x)
+
+    def repeat(self, x: Floats, times: int) -> Floats:
+        return np.repeat(x, times, axis=-1)
+
+    def weigh_leads(self, x: Floats, score: Floats) -> Floats:
+        return np.asarray((x * softmax(score, axis=-3)).sum(axis=-3))
+
+
+def in_blocks(network: Callable[[Floats], Floats], x: Floats, reach: int) -> Floats:
+    """Run a network that keeps the number of steps over a long series, in bounded memory."""
+    steps, outputs = x.shape[-1], []
+    for start in range(0, steps, _BLOCK_STEPS):
+        first, stop = max(start - reach, 0), min(start + _BLOCK_STEPS, steps)
+        block = x[..., first : stop + reach].astype(np.float32)
+        # Strided layers need a length that they divide.
+        block = np.pad(block, [(0, 0), (0, -block.shape[-1] % 4)], mode="edge")
+        outputs.append(network(block)[..., start - first : stop - first])
+    return np.concatenate(outputs, axis=-1)
+
+
+def softmax(score: Floats, axis: int) -> Floats:
+    odds = np.exp(score - score.max(axis=axis, keepdims=True))
+    return np.asarray(odds / odds.sum(axis=axis, keepdims=True))
+
+
+def sigmoid(score: Floats) -> Floats:
+    return np.asarray(0.5 + 0.5 * np.tanh(0.5 * score))
+
+
+@functools.cache
+def load_layers(name: str, folder: Path | None = None) -> NumpyLayers:
+    """The bundled weights of a network, or those in `folder`."""
+    path = (folder or resource_path("models")) / f"{name}.npz"
+    try:
+        with np.load(path, allow_pickle=False) as archive:
+            return NumpyLayers({key: archive[key].astype(np.float32) for key in archive.files})
+    except OSError as error:
+        raise FileError(path, error) from error

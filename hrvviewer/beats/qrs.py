@@ -1,0 +1,57 @@
+"""From the network's votes, frame by frame, to QRS complexes."""
+
+import numpy as np
+
+from hrvviewer.beats.conditioning import FRAME_HZ
+from hrvviewer.model.arrays import Flags, Floats, moving_quantile
+
+_FAINTEST = 0.08
+_CERTAIN = 0.85
+_EVEN = 0.5
+_SAME_BEAT_S = 0.08
+_REFRACTORY_S = 0.19
+_RHYTHM_REACH = 6
+
+
+def find_qrs(chance: Floats, offset_frames: Floats) -> tuple[Floats, Floats]:
+    """The times, in seconds from the first frame, and how sure each is from 0 to 1."""
+    frames = np.flatnonzero(chance > _FAINTEST)
+    if not len(frames):
+        return np.zeros(0), np.zeros(0)
+    vote_s, weight = (frames + offset_frames[frames]) / FRAME_HZ, chance[frames].astype(float)
+    firsts = np.flatnonzero(np.abs(np.diff(vote_s, prepend=-np.inf)) > _SAME_BEAT_S)
+    time_s = np.add.reduceat(vote_s * weight**2, firsts) / np.add.reduceat(weight**2, firsts)
+    order = np.argsort(time_s)
+    time_s, sureness = time_s[order], np.maximum.reduceat(weight, firsts)[order]
+    while (weaker := _too_close(time_s, sureness)).any():
+        time_s, sureness = time_s[~weaker], sureness[~weaker]
+    kept = _fits_rhythm(time_s, sureness)
+    return time_s[kept], sureness[kept]
+
+
+def _too_close(time_s: Floats, sureness: Floats) -> Flags:
+    close, rising = np.diff(time_s) < _REFRACTORY_S, np.diff(sureness) > 0
+    return np.asarray(np.append(close & rising, False) | np.append(False, close & ~rising))
+
+
+def _fits_rhythm(time_s: Floats, sureness: Floats) -> Flags:
+    """A faint complex stands where a beat is due, and falls where it would split an interval."""
+    kept = sureness > _EVEN
+    likely_s = time_s[kept]
+    if len(likely_s) < 3:
+        return kept
+    usual_s = moving_quantile(np.diff(likely_s), _RHYTHM_REACH)
+    doubtful = np.flatnonzero(sureness < _CERTAIN)
+    for index in doubtful[np.argsort(-sureness[doubtful])]:
+        first = max(index - _RHYTHM_REACH, 0)
+        before = np.flatnonzero(kept[first:index])
+        after = np.flatnonzero(kept[index + 1 : index + 1 + _RHYTHM_REACH])
+        if len(before) and len(after):
+            rr_s = usual_s[np.searchsorted(likely_s[1:-1], time_s[index])]
+            left = (time_s[index] - time_s[first + before[-1]]) / rr_s
+            right = (time_s[index + 1 + after[0]] - time_s[index]) / rr_s
+            if left + right < 1.25:
+                kept[index] = False
+            elif min(left, right) > 0.7 and left + right < 3.4:
+                kept[index] = sureness[index] > 0.2
+    return kept

@@ -1,0 +1,99 @@
+"""The findings that a reviewer goes through, and what confirming or rejecting one does."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, Episode
+from hrvviewer.analyses.rhythm.findings import Findings
+from hrvviewer.analyses.rhythm.tables import by_seriousness
+from hrvviewer.document import corrections
+from hrvviewer.document.review import Review
+from hrvviewer.model.beats import BeatClass, Beats
+from hrvviewer.model.clock import format_duration
+from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S
+from hrvviewer.model.result import Event
+from hrvviewer.model.spans import Span, SpanKind
+
+_URGENT = ("vf", "vt", "pause", "af")
+_SPAN_KINDS = {"af": SpanKind.AF, "af_brief": SpanKind.AF, "vf": SpanKind.VF}
+_ECTOPIC = {"v": BeatClass.V, "vt": BeatClass.V, "s": BeatClass.S, "svt": BeatClass.S}
+_ECTOPIC["premature"] = BeatClass.Q
+_WHOLE_STRIP_S = 6.0
+
+
+@dataclass(frozen=True)
+class Finding:
+    title: str
+    episode: Episode
+
+    @property
+    def event(self) -> Event:
+        return Event(self.episode.kind, self.episode.start_s, self.episode.end_s)
+
+    @property
+    def shown_at_s(self) -> float:
+        """The middle of a short finding, and the onset of a long one."""
+        episode = self.episode
+        return episode.start_s + min(episode.duration_s, _WHOLE_STRIP_S) / 2
+
+    def describe(self) -> str:
+        episode = self.episode
+        counted = episode.kind.split("_")[0] in _ECTOPIC
+        parts = (
+            f"{episode.beats} beats" if counted else None,
+            format_duration(episode.duration_s) if not counted and episode.kind != "rate" else None,
+            episode.rate_bpm and f"{episode.rate_bpm:.0f} bpm",
+            episode.remark,
+        )
+        return ", ".join(part for part in parts if part)
+
+
+def findings_to_review(findings: Findings) -> list[Finding]:
+    """The most serious first. The extremes of rate follow VF, VT, pauses and AF."""
+    extremes = findings.extremes()
+    named = {episode: title for title, episode in reversed(extremes.items())}
+    listed = [
+        Finding(named.get(episode, EPISODE_TITLES[episode.kind]), episode)
+        for episode in by_seriousness(findings.episodes)
+    ]
+    urgent = sum(finding.episode.kind in _URGENT for finding in listed)
+    rates = [
+        Finding(title, episode) for title, episode in extremes.items() if episode.kind == "rate"
+    ]
+    return listed[:urgent] + rates + listed[urgent:]
+
+
+def confirm(review: Review, episode: Episode) -> Review:
+    """Suspected AF or VF is no longer suspected, and a long interval becomes a pause."""
+    kind, spans = episode.kind, review.spans
+    if span_kind := _SPAN_KINDS.get(kind):
+        spans = tuple(
+            replace(span, suspected=False)
+            if span.kind is span_kind
+            and span.start_s < episode.end_s
+            and span.end_s > episode.start_s
+            else span
+            for span in spans
+        )
+    elif kind == "long_interval":
+        kind, spans = "pause", (*spans, Span(SpanKind.PAUSE, episode.start_s, episode.end_s))
+    event = Event(kind, episode.start_s, episode.end_s)
+    return replace(review, spans=spans, confirmed=tuple(dict.fromkeys((*review.confirmed, event))))
+
+
+def reject(review: Review, episode: Episode, shown: Beats) -> tuple[Review, str]:
+    """Also what was done, in words. `shown` are the beats with the labels that the user sees."""
+    start_s, end_s = episode.start_s, episode.end_s
+    if (beat_class := _ECTOPIC.get(episode.kind.split("_")[0])) is not None:
+        chosen = (shown.time_s >= start_s) & (shown.time_s <= end_s) & (shown.label == beat_class)
+        outcome = f"{np.count_nonzero(chosen)} beats relabelled N"
+        return corrections.relabel(review, chosen, BeatClass.N), outcome
+    if _SPAN_KINDS.get(episode.kind) is SpanKind.AF:
+        return corrections.unmark(review, [SpanKind.AF], start_s, end_s), "AF mark cleared"
+    # Anything else is wrong because its beats are, so the stretch cannot be used.
+    if episode.kind == "vf":
+        review = corrections.unmark(review, [SpanKind.VF], start_s, end_s)
+    margin_s = min(episode.duration_s, LONGEST_UNCONFIRMED_S) / 50 * (episode.kind != "vf")
+    marked = corrections.mark(review, SpanKind.NOISE, start_s + margin_s, end_s - margin_s)
+    return marked, f"{format_duration(episode.duration_s)} marked as noise"

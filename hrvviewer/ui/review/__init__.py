@@ -1,0 +1,1 @@
+"""The panels and commands with which a recording is corrected and saved."""

@@ -1,0 +1,62 @@
+"""Whole-process time and memory of `hrvviewer beats`, beside wfdb and sleepecg in the same run.
+
+    python -m tests.benchmarks.detection
+
+The day is mitdb/119 48 times over, and the ten days 480 times (940 MB of temporary disk).
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.support import DATA
+
+PEER = """
+import sys, sleepecg, wfdb
+record = wfdb.rdrecord(sys.argv[1])
+for lead in record.p_signal.T:
+    sleepecg.detect_heartbeats(lead, record.fs)
+"""
+
+
+def write_record(folder, name, repeats):
+    samples = (DATA / "mitdb" / "119.dat").read_bytes()
+    with (folder / f"{name}.dat").open("wb") as file:
+        for _ in range(repeats):
+            file.write(samples)
+    lines = [f"{name} 2 360 {repeats * len(samples) // 3}"]
+    lines += [f"{name}.dat 212 200 11 1024 0 0 0 {lead}" for lead in ("MLII", "V1")]
+    (folder / f"{name}.hea").write_text("\n".join(lines) + "\n")
+    return folder / name
+
+
+def measure(*arguments):
+    """Seconds, and the peak of resident memory in MB."""
+    start_s = time.perf_counter()
+    process = subprocess.Popen([sys.executable, *map(str, arguments)])
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return time.perf_counter() - start_s, usage.ru_maxrss / 1024
+
+
+def ours(record):
+    return measure("-m", "hrvviewer", "beats", f"{record}.hea", "-o", f"{record}.csv")
+
+
+def main():
+    with tempfile.TemporaryDirectory() as scratch:
+        day = write_record(Path(scratch), "day", 48)
+        runs = [(*measure("-c", PEER, day), *ours(day)) for _ in range(5)]
+        peer_s, peer_mb, day_s, day_mb = map(statistics.median, zip(*runs, strict=True))
+        long_s, long_mb = ours(write_record(Path(scratch), "long", 480))
+    print(f"peers, one day     {peer_s:5.1f} s  {peer_mb:5.0f} MB")
+    print(f"hrvviewer, one day {day_s:5.1f} s  {day_mb:5.0f} MB  {day_s / peer_s:.2f} × that")
+    print(f"hrvviewer, ten days{long_s:5.1f} s  {long_mb:5.0f} MB  {long_s / day_s:.1f} × that")
+
+
+if __name__ == "__main__":
+    main()
