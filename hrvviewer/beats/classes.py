@@ -38,7 +38,8 @@ def class_features(complexes: Complexes, models: Path | None = None) -> Floats:
         2 * log_rr + 0.6,
         af_probability(rr_s, models),
     ]
-    by_interval = np.array(timing, dtype=np.float16)
+    by_interval = np.stack(timing, dtype=np.float16, casting="same_kind")
+    del timing
     closing, opening = np.pad(by_interval, [(0, 0), (1, 0)]), np.pad(by_interval, [(0, 0), (0, 1)])
     return np.concatenate([_strangeness(complexes), complexes.features.T, closing, opening[1:5]])
 

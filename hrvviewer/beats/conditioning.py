@@ -29,6 +29,7 @@ _BASELINE_WEIGHTS = np.hanning(19) / np.hanning(19).sum()
 _LEVEL_REACH_STEPS = 8
 # Below this share of the usual amplitude the gain stops rising, so an asystole stays quiet.
 _LEAST_LEVEL_SHARE = 0.25
+_CALM_SHARE = 0.2
 _LARGEST_LEVELS = 6.0
 _FLAT_FRAMES = 12
 _PROBES = 24
@@ -82,7 +83,15 @@ def habit_of(lead: Lead) -> Habit:
     if not len(steps_mv):
         return Habit(0.0, 1.0)
     upward_mv = np.median(steps_mv.max(axis=1) + steps_mv.min(axis=1))
-    return Habit(float(np.median(np.ptp(steps_mv, axis=1))), 1.0 if upward_mv >= 0 else -1.0)
+    # If the lead is off for most of the time, the median is that of its hiss.
+    median_mv, high_mv = np.quantile(np.ptp(steps_mv, axis=1), (0.5, 0.9))
+    return Habit(float(max(median_mv, 0.4 * high_mv)), 1.0 if upward_mv >= 0 else -1.0)
+
+
+def calm_frames(values_mv: Floats, habit: Habit) -> Flags:
+    """Where the lead hardly moves. That may be an asystole, but it is no noise."""
+    ranges_mv = np.ptp(values_mv.reshape(-1, LEVEL_STEP_S * RATE_HZ), axis=1)
+    return np.repeat(ranges_mv < _CALM_SHARE * habit.amplitude_mv, LEVEL_STEP_S * FRAME_HZ)
 
 
 def normalise(values_mv: Floats, habit: Habit) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from hrvviewer.beats.layers import in_blocks, load_layers, sigmoid
 from hrvviewer.beats.networks import AF_REACH_BEATS, af_network
 from hrvviewer.model.arrays import Flags, Floats, moving_quantile, moving_sum, runs_of
-from hrvviewer.model.beats import Beats
+from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.intervals import intervals_between
 from hrvviewer.model.spans import Span, SpanKind
 
@@ -18,6 +18,8 @@ _PLAUSIBLE_RR_S = (0.2, 3.5)
 _FEWEST_INTERVALS = 20
 _LONGEST_BRIDGED_S = 30.0
 _SMOOTHING_REACH = 4
+# In AF, neighbouring intervals differ by about a fifth.
+_STEADY = 0.07
 
 
 def interval_features(rr_s: Floats) -> Floats:
@@ -51,10 +53,22 @@ def suspected_af(beats: Beats, spans: Sequence[Span], models: Path | None = None
     if np.count_nonzero(used) < _FEWEST_INTERVALS:
         return []
     start_s, end_s = intervals.start_s[used], intervals.end_s[used]
-    in_af = af_probability(intervals.rr_s[used], models) > 0.5
+    rr_s = intervals.rr_s[used]
+    in_af = af_probability(rr_s, models) > 0.5
     joined = in_af[1:] & in_af[:-1] & (start_s[1:] - end_s[:-1] <= _LONGEST_BRIDGED_S)
+    labels = intervals.opening_label[used], intervals.closing_label[used]
+    conducted = ~np.isin(labels, (BeatClass.V, BeatClass.F)).any(axis=0)
     return [
         Span(SpanKind.AF, float(start_s[first]), float(end_s[last]), suspected=True)
         for first, last in zip(*runs_of(joined), strict=True)
         if end_s[last] - start_s[first] >= _SHORTEST_AF_S
+        and not _explained(rr_s[first : last + 1], conducted[first : last + 1])
     ]
+
+
+def _explained(rr_s: Floats, conducted: Flags) -> bool:
+    """Whether ventricular beats make the irregularity: the intervals free of them are steady."""
+    free_s = rr_s[conducted]
+    if conducted.mean() > 0.8 or len(free_s) < 5:
+        return False
+    return bool(np.median(np.abs(np.diff(np.log(free_s)))) < _STEADY)

@@ -18,6 +18,7 @@ from hrvviewer.resources import resource_path
 Tensor = Any
 
 _BLOCK_STEPS = 4096
+_PRODUCT_STEPS = 128
 
 
 class Layers(Protocol):
@@ -47,30 +48,40 @@ class NumpyLayers:
     def convolve(
         self, name: str, x: Floats, width: int, taps: int = 1, spacing: int = 1, stride: int = 1
     ) -> Floats:
-        weights = self._weights[name]
-        if taps == 1:
-            return np.asarray(weights[:, :-1] @ x + weights[:, -1:])
-        channels, steps = x.shape[-2], x.shape[-1] // stride
-        columns = np.empty((*x.shape[:-2], taps * channels + 1, steps), dtype=np.float32)
-        columns[..., -1, :] = 1
-        for tap in range(taps):
-            shift = tap * spacing - ((taps - 1) * spacing + 1 - stride) // 2
-            skipped = min(max(-(shift // stride), 0), steps)
-            source = x[..., shift + skipped * stride :: stride][..., : steps - skipped]
-            rows = columns[..., tap * channels : (tap + 1) * channels, :]
-            rows[..., :skipped] = 0
-            rows[..., skipped : skipped + source.shape[-1]] = source
-            rows[..., skipped + source.shape[-1] :] = 0
-        return np.asarray(weights @ columns)
+        weights, channels, steps = self._weights[name], x.shape[-2], x.shape[-1] // stride
+        # Narrow products stay in the cache, and run nearly twice as fast as one wide one.
+        blocks = -(-steps // _PRODUCT_STEPS)
+        lead_in, length = ((taps - 1) * spacing + 1 - stride) // 2, blocks * _PRODUCT_STEPS * stride
+        padded = np.empty((*x.shape[:-1], length + taps * spacing), dtype=np.float32)
+        padded[..., :lead_in] = padded[..., lead_in + x.shape[-1] :] = 0
+        padded[..., lead_in : lead_in + x.shape[-1]] = x
+        shifted = [
+            padded[..., tap * spacing :: stride][..., : length // stride] for tap in range(taps)
+        ]
+        if stride > 1:
+            shifted, channels = [np.concatenate(shifted, axis=-2)], taps * channels
+        total, product = np.empty((2, *x.shape[:-2], width, length // stride), dtype=np.float32)
+        total[...] = weights[:, -1:]
+        for tap, columns in enumerate(shifted):
+            part = weights[:, tap * channels : (tap + 1) * channels]
+            np.matmul(part, _blocks_of(columns), out=_blocks_of(product))
+            total += product
+        return np.asarray(total[..., :steps])
 
     def rectify(self, x: Floats) -> Floats:
-        return np.maximum(x, 0, out=x)
+        # NumPy compares with an array several times as fast as with a scalar.
+        return np.maximum(x, np.zeros(x.shape[-1], dtype=x.dtype), out=x)
 
     def repeat(self, x: Floats, times: int) -> Floats:
         return np.repeat(x, times, axis=-1)
 
     def weigh_leads(self, x: Floats, score: Floats) -> Floats:
         return np.asarray((x * softmax(score, axis=-3)).sum(axis=-3))
+
+
+def _blocks_of(x: Floats) -> Floats:
+    """A view as (..., block, channel, step)."""
+    return x.reshape(*x.shape[:-1], -1, _PRODUCT_STEPS).swapaxes(-2, -3)
 
 
 def in_blocks(network: Callable[[Floats], Floats], x: Floats, reach: int) -> Floats:

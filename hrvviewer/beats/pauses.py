@@ -10,9 +10,10 @@ from hrvviewer.model.arrays import Floats
 from hrvviewer.model.beats import Beats
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, intervals_between
 from hrvviewer.model.recording import Lead, Recording
-from hrvviewer.model.spans import Span, SpanKind
+from hrvviewer.model.spans import Span, SpanKind, covered, stretches_of
 
 _SHORTEST_AUDITED_S = 1.9
+_SHORTEST_SILENCE_S = 3.5
 _QRS_HALF_WIDTH_S = 0.1
 _T_WAVE_END_S = 0.5
 _SLOPE_SPAN_S = 0.024
@@ -46,6 +47,33 @@ def audit_long_intervals(leads: Sequence[Lead], beats: Beats, spans: Sequence[Sp
         elif end_s - start_s > LONGEST_UNCONFIRMED_S:
             found.append(Span(SpanKind.PAUSE, start_s, end_s))
     return found
+
+
+def open_silences(leads: Sequence[Lead], beats: Beats, spans: Sequence[Span]) -> Iterator[Span]:
+    """Calm stretches after a beat that end in noise or with the recording, and so in no beat.
+
+    A patient who faints in a pause often falls, and the noise then hides how it ended.
+    """
+    if not beats:
+        return
+    next_s = np.append(beats.time_s[1:], max(lead.duration_s for lead in leads))
+    open_ended = np.append(~intervals_between(beats, spans).clean, True)
+    for index in np.flatnonzero(open_ended & (next_s - beats.time_s >= _SHORTEST_SILENCE_S)):
+        start_s = float(beats.time_s[index])
+        latest_s = min(float(next_s[index]) - _T_WAVE_END_S, start_s + LONGEST_PAUSE_S)
+        end_s = max(_calm_until_s(lead, start_s, latest_s) for lead in leads)
+        in_vf = covered(np.array([start_s + _SHORTEST_SILENCE_S]), stretches_of(spans, SpanKind.VF))
+        if end_s - start_s >= _SHORTEST_SILENCE_S and not in_vf[0]:
+            yield Span(SpanKind.PAUSE, start_s, end_s, suspected=True)
+
+
+def _calm_until_s(lead: Lead, beat_s: float, latest_s: float) -> float:
+    """A missing or dead flat signal is not calm."""
+    qrs_mv = np.ptp(lead.window(beat_s - _QRS_HALF_WIDTH_S, beat_s + _QRS_HALF_WIDTH_S)[1])
+    values_mv, block = lead.window(beat_s + _T_WAVE_END_S, latest_s)[1], round(lead.fs_hz / 2)
+    ranges_mv = np.ptp(values_mv[: len(values_mv) // block * block].reshape(-1, block), axis=1)
+    calm = np.append((ranges_mv > 0) & (ranges_mv < _QUIET_SHARE * qrs_mv), False)
+    return beat_s + _T_WAVE_END_S + int(calm.argmin()) * block / lead.fs_hz
 
 
 def _long_intervals(

@@ -8,6 +8,7 @@ from hrvviewer.model.arrays import Flags, Floats, moving_quantile
 _FAINTEST = 0.08
 _CERTAIN = 0.85
 _EVEN = 0.5
+_INTERPOLATED = 0.65
 _SAME_BEAT_S = 0.08
 _REFRACTORY_S = 0.19
 _RHYTHM_REACH = 6
@@ -51,7 +52,7 @@ def _fits_rhythm(time_s: Floats, sureness: Floats) -> Flags:
             left = (time_s[index] - time_s[first + before[-1]]) / rr_s
             right = (time_s[index + 1 + after[0]] - time_s[index]) / rr_s
             if left + right < 1.25:
-                kept[index] = False
+                kept[index] = sureness[index] > _INTERPOLATED
             elif min(left, right) > 0.7 and left + right < 3.4:
                 kept[index] = sureness[index] > 0.2
     return kept

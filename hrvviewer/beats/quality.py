@@ -25,6 +25,8 @@ _NOISE_BRIDGE_S = 2.0
 _SHORTEST_VF_S = 3.0
 _VF_BRIDGE_S = 5.0
 _SURELY_OFF_S = 2.0
+_ISLAND_S = 8.0
+_ISLAND_BEATS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,16 +46,15 @@ class Conditions:
 
 
 def conditions_in(
-    frames: SignalOutput, missing: Flags, flat: Flags, own: slice, start_s: float
+    frames: SignalOutput, dead: Flags, calm: Flags, own: slice, start_s: float
 ) -> Conditions:
     """For the `own` frames of a chunk that begins at `start_s`."""
 
     def stretches(flags: Flags) -> Floats:
         return np.asarray(start_s + (np.column_stack(runs_of(flags[own])) + own.start) / FRAME_HZ)
 
-    dead = missing | flat
     blank = np.asarray(dead.all(axis=0))
-    bad = dead | (np.array([_smoothed(lead, 0.5) for lead in frames.noise]) > _NOISY)
+    bad = dead | (~calm & (np.array([_smoothed(lead, 0.5) for lead in frames.noise]) > _NOISY))
     fibrillating = (_smoothed(frames.vf, 1.5) > _FIBRILLATING) & ~blank
     return Conditions(
         stretches(blank),
@@ -77,7 +78,9 @@ def quality_spans(
             _silences(time_s, duration_s, np.concatenate([vf, conditions.blank])),
         ]
     )
-    noise = without(merged(noise, _NOISE_BRIDGE_S), np.concatenate([vf, absent]))
+    noise = without(
+        _without_islands(merged(noise, _NOISE_BRIDGE_S), time_s), np.concatenate([vf, absent])
+    )
     noise = _lasting(noise, 3 / FRAME_HZ)
     found: list[tuple[SpanKind, str | None, Floats]]
     found = [(SpanKind.VF, None, vf), (SpanKind.NOISE, None, noise)]
@@ -90,6 +93,14 @@ def quality_spans(
         for start_s, end_s in stretches.tolist()
         if start_s < duration_s - 1 / FRAME_HZ
     ]
+
+
+def _without_islands(noise: Floats, time_s: Floats) -> Floats:
+    """A few seconds between two noises, with hardly a beat in them, are no better."""
+    islands = noise.ravel()[1:-1].reshape(-1, 2)
+    beats = np.diff(np.searchsorted(time_s, islands)).ravel()
+    poor = (np.diff(islands).ravel() < _ISLAND_S) & (beats < _ISLAND_BEATS)
+    return merged(np.concatenate([noise, islands[poor]]))
 
 
 def _hiding_beats(stretches: Floats, time_s: Floats, surely_s: float) -> Floats:

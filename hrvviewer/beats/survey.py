@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -27,7 +28,7 @@ from hrvviewer.model.recording import Lead
 CHUNK_S = 3600
 _MARGIN_S = conditioning.REACH_S + SIGNAL_REACH_S + morphology.REACH_S + 12
 # The network works on tiles that fit the processor's cache.
-_TILE_S = 256
+_TILE_S = 244
 _TILE_MARGIN_S = 6
 _OUTLINE_LEADS = 3
 
@@ -37,6 +38,7 @@ class Complexes:
     """A row for each complex. `normality` is its weight in the patient's normal beat."""
 
     time_s: Floats
+    sureness: Floats
     normality: Floats
     features: Floats
     outline: Floats
@@ -45,8 +47,7 @@ class Complexes:
         return Complexes(*(column[chosen] for column in vars(self).values()))
 
 
-@dataclass(frozen=True, eq=False)
-class Survey:
+class Survey(NamedTuple):
     complexes: Complexes
     conditions: Conditions
 
@@ -78,28 +79,27 @@ def _survey_chunk(
     chunk_s: tuple[int, int],
 ) -> Survey:
     start_s, end_s = chunk_s[0] - _MARGIN_S, chunk_s[1] + _MARGIN_S
-    signal, missing, flat = [], [], []
+    signal, dead_by_lead, calm = [], [], []
     for lead, habit in zip(leads, habits, strict=True):
         progress.check()
         stretch = conditioning.read_stretch(lead, start_s, end_s)
         signal.append(conditioning.normalise(stretch.values_mv, habit))
-        missing.append(stretch.missing)
-        flat.append(stretch.flat)
-    conditioned = np.stack(signal)
-    dead = np.array(missing) | np.array(flat)
-    frames = _read_frames(layers, conditioned, dead)
+        dead_by_lead.append(stretch.missing | stretch.flat)
+        calm.append(conditioning.calm_frames(stretch.values_mv, habit))
+    conditioned, dead = np.stack(signal), np.array(dead_by_lead)
+    frames = _read_frames(layers, conditioned)
     progress.check()
     own = slice(_MARGIN_S * FRAME_HZ, -_MARGIN_S * FRAME_HZ)
-    conditions = conditions_in(frames, np.array(missing), np.array(flat), own, start_s)
+    conditions = conditions_in(frames, dead, np.array(calm), own, start_s)
     complexes = _complexes_in(conditioned, frames, dead)
     time_s = complexes.time_s + start_s
     kept = (time_s >= chunk_s[0]) & (time_s < chunk_s[1])
     return Survey(replace(complexes, time_s=time_s).taken(kept), conditions)
 
 
-def _read_frames(layers: Layers, conditioned: Floats, dead: Flags) -> SignalOutput:
+def _read_frames(layers: Layers, conditioned: Floats) -> SignalOutput:
     tiles = []
-    frames, margin = dead.shape[1], _TILE_MARGIN_S * FRAME_HZ
+    frames, margin = conditioned.shape[1] // FRAME, _TILE_MARGIN_S * FRAME_HZ
     for start in range(0, frames, _TILE_S * FRAME_HZ):
         first, stop = max(start - margin, 0), min(start + _TILE_S * FRAME_HZ, frames)
         out = signal_network(layers, conditioned[:, None, first * FRAME : (stop + margin) * FRAME])
@@ -110,7 +110,7 @@ def _read_frames(layers: Layers, conditioned: Floats, dead: Flags) -> SignalOutp
 def _complexes_in(conditioned: Floats, frames: SignalOutput, dead: Flags) -> Complexes:
     time_s, sureness = find_qrs(sigmoid(frames.qrs) * ~dead.all(axis=0), frames.offset)
     if not len(time_s):
-        return Complexes(time_s, time_s, np.zeros((0, 0)), np.zeros((0, 0)))
+        return Complexes(time_s, time_s, time_s, np.zeros((0, 0)), np.zeros((0, 0)))
     frame = np.round(time_s * FRAME_HZ).astype(np.int64).clip(0, dead.shape[1] - 1)
     opinions, trust = softmax(frames.classes[:, frame].T, 1), softmax(frames.trust[:, frame].T, 1)
     noise = (trust * frames.noise[:, frame].T).sum(axis=1)
@@ -120,6 +120,7 @@ def _complexes_in(conditioned: Floats, frames: SignalOutput, dead: Flags) -> Com
     seen = [np.log(opinions + 1e-3) / 3 + 1, np.log(1.001 - sureness) / 3 + 1, noise.clip(-9) / 4]
     return Complexes(
         position / RATE_HZ,
+        sureness.astype(np.float32),
         normality.astype(np.float32),
         np.column_stack([*seen, features]).astype(np.float16),
         outline[:, :_OUTLINE_LEADS].reshape(len(position), -1).astype(np.float16),

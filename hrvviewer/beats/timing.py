@@ -130,6 +130,7 @@ def sudden_tachycardia(time_s: Floats) -> Flags:
     ends = np.append(np.flatnonzero(offset | (before_s > _FAST_S)), count)
     for first in np.flatnonzero(onset):
         stop = ends[min(int(np.searchsorted(ends, first + _SETTLING_BEATS + 2)), len(ends) - 1)]
-        if stop == count or (offset[stop] and before_s[stop] < _FAST_S):
+        stops_quickly = stop == count or (offset[stop] and before_s[stop] < _FAST_S)
+        if stops_quickly and np.median(unrest[first:stop]) < 0.04:
             inside[first + 1 : stop + 1] |= rr_s[first:stop] < 0.85 * before_s[first]
     return inside

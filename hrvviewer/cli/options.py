@@ -8,7 +8,7 @@ from hrvviewer.beats.findings import BeatSource
 from hrvviewer.cli.importing import add_import_flags, import_options
 from hrvviewer.document.cohorts import load_cohort
 from hrvviewer.document.document import Document
-from hrvviewer.document.opening import open_document, open_recording
+from hrvviewer.document.opening import open_document
 from hrvviewer.document.tolerance_sets import apply_tolerance_set
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.progress import Progress
@@ -130,7 +130,7 @@ def apply_settings(document: Document, options: argparse.Namespace) -> Document:
         raise SettingError(f"{options.file or 'demo'}: {error}") from error
     for path in options.cohort:
         document.add_cohort(load_cohort(path))
-    document.set_follow_up([open_recording(path) for path in options.follow_up])
+    document.set_follow_up([open_document(path).recording for path in options.follow_up])
     return document
 
 

@@ -142,9 +142,13 @@ def _with_beat(beats: Beats, time_s: float, row: dict[str, Any], recording: Reco
 def _retimed(review: Review, beats: Beats, recording: Recording) -> Review:
     """Pauses follow the beats: one that is cut in two goes, and new long intervals are checked."""
     long_s = _long_intervals_s(beats.time_s)
-    spans = [
-        s for s in review.spans if s.kind is not SpanKind.PAUSE or (s.start_s, s.end_s) in long_s
-    ]
+
+    def stands(pause: Span) -> bool:
+        if not pause.suspected:
+            return (pause.start_s, pause.end_s) in long_s
+        return not np.any((beats.time_s > pause.start_s) & (beats.time_s < pause.end_s))
+
+    spans = [span for span in review.spans if span.kind is not SpanKind.PAUSE or stands(span)]
     before_s = _long_intervals_s(review.beats.time_s)
     # The rest stay listed as unconfirmed, so that a large deletion does not hold up the window.
     for ends_s in sorted(long_s - before_s)[:_MOST_CHECKED_INTERVALS]:

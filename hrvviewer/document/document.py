@@ -23,7 +23,7 @@ from hrvviewer.model.cohort import Cohort
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
-from hrvviewer.model.result import Cell, Result
+from hrvviewer.model.result import Cell, Result, counted
 from hrvviewer.model.scope import Scope
 
 _PREMATURITY = "rhythm.prematurity"
@@ -111,7 +111,7 @@ class Document(Reviewed):
         """Where the beats came from, and how often they or their spans have been corrected."""
         beats = self.recording.beats
         count = sum(bool(edit.columns) or "spans" in edit.splices for edit in self._history.done)
-        corrected = f", with {count:,} correction{'s' * (count != 1)}" * bool(count)
+        corrected = f", with {counted(count, 'correction')}" if count else ""
         return f"{beats.source}{corrected}" if beats else "nowhere: there are none"
 
     def mark_saved(self, path: Path | None, state: Hashable = None) -> None:

@@ -11,7 +11,7 @@ from hrvviewer.beats.detection import detect_beats
 from hrvviewer.beats.fibrillation import suspected_af
 from hrvviewer.beats.scoring import LEARNING_PERIOD_S, Tally, score_beats, score_episodes, tally
 from hrvviewer.beats.timing import in_af_episode
-from hrvviewer.model.beats import Beats
+from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S
 from hrvviewer.model.progress import Progress
@@ -63,7 +63,7 @@ def gross(all_scores: Sequence[Scores]) -> Scores:
 
 
 def _score_af(recording: Recording, reference: Beats, models: Path | None) -> Scores:
-    bare = Beats(reference.time_s, reference.label, reference.resolution_s, "")
+    bare = Beats(reference.time_s, np.full(len(reference), BeatClass.Q), reference.resolution_s, "")
     gaps = [span for span in recording.spans if span.kind is SpanKind.GAP]
     found, marked = suspected_af(bare, gaps, models), stretches_of(recording.spans, SpanKind.AF)
     time_s = reference.time_s

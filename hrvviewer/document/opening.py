@@ -1,10 +1,12 @@
 """From a file, or the demo, to a recording or a document that is ready to analyse."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.beats.findings import BeatSource, check_source, needs_ecg_pass, with_findings
+from hrvviewer.beats.pauses import confirmed_pauses
 from hrvviewer.document.document import Document
 from hrvviewer.document.review_file import open_review
 from hrvviewer.document.review_format import SUFFIX, is_review
@@ -16,15 +18,16 @@ from hrvviewer.readers import demo_recording, read_recording
 
 
 def open_recording(
-    path: str | os.PathLike[str],
-    *,
-    options: ImportOptions | None = None,
-    beats: BeatSource = BeatSource.AUTO,
+    path: str | os.PathLike[str], *, options: ImportOptions | None = None
 ) -> Recording:
-    """With its beats and findings. Raises FileError, naming the cause, if that fails."""
-    if _names_review(Path(path)):
-        return open_document(Path(path), beats=beats).recording
-    return with_findings(_read(Path(path), options, beats), beats)
+    """What the file says, with its pauses checked. Only `open_document` detects anything.
+
+    Raises FileError, naming the cause, if the file cannot be read.
+    """
+    recording = read_as_stored(Path(path), options, BeatSource.AUTO)
+    return replace(
+        recording, spans=tuple(dict.fromkeys(recording.spans + confirmed_pauses(recording)))
+    )
 
 
 def open_demo() -> Recording:
@@ -40,7 +43,7 @@ def open_document(
     progress: Progress | None = None,
     defer: bool = False,
 ) -> Document:
-    """A recording, a saved review, or with no path the demo.
+    """A recording with its findings, a saved review, or with no path the demo.
 
     With `defer`, a pass over the whole ECG is left to a `Runner`, so the first strip shows at once.
     """

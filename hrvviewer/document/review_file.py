@@ -184,6 +184,7 @@ def _beats_of(saved: saved_as.Saved, arrays: saved_as.Arrays) -> Beats:
     }
     beats = Beats(**columns, **vars(saved.beats))
     sound = all(c.ndim == 1 and c.dtype.kind in _KINDS.get(n, "iu") for n, c in columns.items())
+    sound &= all(len(c) == len(beats) for name, c in columns.items() if name in COLUMNS)
     if not (
         sound and np.isfinite(beats.time_s).all() and np.isin(beats.label, list(BeatClass)).all()
     ):

@@ -15,7 +15,7 @@ from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S
 from hrvviewer.model.result import Event
 from hrvviewer.model.spans import Span, SpanKind
 
-_URGENT = ("vf", "vt", "pause", "af")
+_URGENT = ("vf", "vt", "pause", "silence", "af")
 _SPAN_KINDS = {"af": SpanKind.AF, "af_brief": SpanKind.AF, "vf": SpanKind.VF}
 _ECTOPIC = {"v": BeatClass.V, "vt": BeatClass.V, "s": BeatClass.S, "svt": BeatClass.S}
 _ECTOPIC["premature"] = BeatClass.Q
@@ -92,8 +92,7 @@ def reject(review: Review, episode: Episode, shown: Beats) -> tuple[Review, str]
     if _SPAN_KINDS.get(episode.kind) is SpanKind.AF:
         return corrections.unmark(review, [SpanKind.AF], start_s, end_s), "AF mark cleared"
     # Anything else is wrong because its beats are, so the stretch cannot be used.
-    if episode.kind == "vf":
-        review = corrections.unmark(review, [SpanKind.VF], start_s, end_s)
+    review = corrections.unmark(review, [SpanKind.VF, SpanKind.PAUSE], start_s, end_s)
     margin_s = min(episode.duration_s, LONGEST_UNCONFIRMED_S) / 50 * (episode.kind != "vf")
     marked = corrections.mark(review, SpanKind.NOISE, start_s + margin_s, end_s - margin_s)
     return marked, f"{format_duration(episode.duration_s)} marked as noise"

@@ -84,8 +84,10 @@ class Beats:
     def __post_init__(self) -> None:
         if len(self.label) != len(self.time_s):
             raise ValueError(f"{len(self.label)} labels for {len(self.time_s)} beats")
-        if any(c is not None and len(c) != len(self) for c in (getattr(self, n) for n in COLUMNS)):
-            raise ValueError("each column must have an entry for every beat")
+        # Whoever replaces the times and labels need not know of the columns derived from them.
+        for name in ("template", "timing", "corrected"):
+            if (derived := getattr(self, name)) is not None and len(derived) != len(self):
+                object.__setattr__(self, name, None)
         if not np.all(np.diff(self.time_s) >= 0):
             raise ValueError("beat times must not decrease")
         for name in (*COLUMNS, "artefact_marks_s"):

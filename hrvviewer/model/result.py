@@ -21,6 +21,10 @@ def format_number(value: float) -> str:
     return f"{value:.{min(max(2 - magnitude, 0), 6)}f}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 @dataclass(frozen=True)
 class Measure:
     """A value with a unit, or no value with a reason. `wording` stands in for a coded value."""

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from hrvviewer.document.beat_export import export_annotations, export_intervals
 from hrvviewer.document.cohorts import load_cohort, read_members, save_cohort
-from hrvviewer.document.opening import open_recording
+from hrvviewer.document.opening import open_document
 from hrvviewer.document.runner import Runner
 from hrvviewer.document.tolerance_sets import apply_tolerance_set, save_tolerance_set
 from hrvviewer.model.cohort import Cohort
@@ -107,7 +107,9 @@ class Commands:
             self._activities.start(
                 "follow-up",
                 "Opening the recordings",
-                lambda _: [open_recording(name) for name in names],
+                lambda progress: [
+                    open_document(Path(n), progress=progress).recording for n in names
+                ],
                 show,
                 "No recording was added",
             )

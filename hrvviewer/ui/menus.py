@@ -73,9 +73,7 @@ class Menus:
     def enable_by_contents(self, document: Document) -> None:
         recording = document.recording
         self.actions["Import again…"].setEnabled(bool(recording.import_options))
-        self.actions["Locate the recording…"].setEnabled(
-            bool(recording.path)
-        )
+        self.actions["Locate the recording…"].setEnabled(bool(recording.path))
 
     def _connect_panels(self, near: list[QAction]) -> None:
         window, workspace = self._window, self._window.workspace

@@ -184,5 +184,7 @@ def test_runs_agree_with_the_annotators_rhythm_marks(data):
     peer = wfdb.rdann(str(data / "mitdb" / "205"), "atr")
     marks_s = [s / 360 for s, note in zip(peer.sample, peer.aux_note, strict=True) if "(VT" in note]
     result = analyse(open_recording(data / "mitdb" / "205.atr"), "rhythm")
-    assert [row["start_s"] for row in episodes(result, "vt")] == pytest.approx(marks_s, abs=1)
+    # One of the annotators' runs is no faster than 100 bpm.
+    runs_s = sorted(row["start_s"] for kind in ("vt", "v_run") for row in episodes(result, kind))
+    assert runs_s == pytest.approx(marks_s, abs=1)
     assert values(result)["v_beats"] == np.count_nonzero(np.array(peer.symbol) == "V")

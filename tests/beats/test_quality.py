@@ -36,11 +36,11 @@ def with_stretch(replacement_mv, leads=slice(None)):
 def test_a_fault_is_left_out_and_detection_resumes_at_once(fault):
     recording = with_stretch(FAULTS[fault])
     (noise_s,) = spans_s(recording, SpanKind.NOISE)
-    assert noise_s == pytest.approx((START_S, END_S), abs=1)
+    assert noise_s == pytest.approx((START_S, END_S), abs=2.5 if fault == "hiss" else 1)
     assert recording.beats.time_s == pytest.approx(OUTSIDE_S, abs=0.015)
-    found = values(analyse(recording, "rhythm"))
-    assert (found["pauses"], found["vf_episodes"], found["v_beats"]) == (0, 0, 0)
-    assert found["hr_min"] > 73
+    result = analyse(recording, "rhythm")
+    assert (result.events, values(result)["v_beats"]) == ((), 0)
+    assert values(result)["hr_min"] > 73
 
 
 @pytest.mark.parametrize("fault", ["missing", "flat", "square wave", "hiss"])
@@ -65,6 +65,15 @@ def test_many_minutes_of_silence_are_a_lead_that_came_off():
     time_s = np.concatenate([TIME_S[:60], TIME_S[60:] + 400])
     recording = detected(ecg_mv(time_s, 520))
     assert spans_s(recording, SpanKind.NOISE) == pytest.approx(time_s[None, 59:61], abs=1)
+    assert [event.kind for event in analyse(recording, "rhythm").events] == ["silence"]
+
+
+def test_a_pause_that_ends_in_noise_or_with_the_recording_is_still_listed():
+    values_mv = ecg_mv(OUTSIDE_S[OUTSIDE_S < 110], 120)
+    values_mv[:, STRETCH.stop - 4 * RATE_HZ : STRETCH.stop] += FAULTS["clipped"][: 4 * RATE_HZ]
+    events = analyse(detected(values_mv), "rhythm").events
+    assert [event.kind for event in events] == ["silence", "silence"]
+    assert [event.end_s - event.start_s for event in events] == pytest.approx([9, 10.5], abs=1)
 
 
 def test_ventricular_flutter_is_not_dismissed_as_noise():

@@ -3,7 +3,7 @@ import pytest
 
 from hrvviewer.beats.findings import with_findings
 from hrvviewer.document.document import Document
-from hrvviewer.document.opening import open_recording
+from hrvviewer.document.opening import open_document
 from hrvviewer.model.beats import BeatClass, Timing
 from hrvviewer.model.spans import Span, SpanKind
 from tests.beats.synthetic import detected, ecg_mv, spans_s
@@ -14,7 +14,7 @@ REST_S = [0.8] * 30
 
 @pytest.fixture
 def from_list(tmp_path):
-    return lambda rr_s: open_recording(write_intervals(tmp_path / "rr.txt", rr_s))
+    return lambda rr_s: open_document(write_intervals(tmp_path / "rr.txt", rr_s)).recording
 
 
 def marked(recording, mark):
@@ -51,7 +51,7 @@ def test_a_new_rate_is_not_premature_for_ever(from_list):
 
 
 def test_lost_contact_in_a_list_of_intervals_is_no_pause(from_list):
-    result = analyse(from_list([*REST_S, 6.0, *REST_S]), "rhythm")
+    result = analyse(from_list([*REST_S, 6.0, *REST_S, 2.3, *REST_S]), "rhythm")
     assert "lost contact" in result.measures["pauses"].reason
     assert [event.kind for event in result.events] == ["long_interval"]
 

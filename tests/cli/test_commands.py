@@ -74,7 +74,7 @@ def test_only_range_and_plain_output(run, rr_file):
         (["--set", "mcurve"], "ID.PARAMETER=VALUE"),
         (["--period", "night"], "no start time"),
         (["--range", "9000", "9999"], "holds none of the recording"),
-        (["--beats", "detect"], "does not detect"),
+        (["--beats", "detect"], "holds no ECG"),
         (["--cohort", "absent.json"], "absent.json: no such file"),
     ],
 )

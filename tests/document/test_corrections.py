@@ -66,7 +66,19 @@ def make(document, step):
     }[kind]()
 
 
-KINDS = "relabel delete insert move regroup mark unmark diary strip patient notes".split()
+KINDS = [
+    "relabel",
+    "delete",
+    "insert",
+    "move",
+    "regroup",
+    "mark",
+    "unmark",
+    "diary",
+    "strip",
+    "patient",
+    "notes",
+]
 steps = st.tuples(st.sampled_from([*KINDS, "undo", "redo"]), st.floats(0, 1), st.floats(0, 1))
 
 
@@ -153,7 +165,7 @@ def test_beats_in_marked_noise_are_no_ectopy():
     document.edit("", corrections.mark(document.review, SpanKind.NOISE, time_s[19], time_s[24]))
     found = values(analyse(document, "rhythm"))
     assert (found["v_beats"], found["vt_episodes"], found["beats_in_noise"]) == (0, 0, 4)
-    assert found["s_burden"] == values(analyse(document, "overview"))["labelled_s"]
+    assert found["s_burden"] == pytest.approx(values(analyse(document, "overview"))["labelled_s"])
 
 
 def test_pauses_follow_inserted_and_deleted_beats():
@@ -212,12 +224,17 @@ def test_a_rejected_finding_is_gone(kind):
 
 
 def test_confirming_settles_suspected_af_and_a_long_interval():
-    document = built([1.0] * 60 + [14.0] + [1.0] * 13, spans=(Span(SpanKind.AF, 5, 45, None, True),))
+    document = built(
+        [1.0] * 60 + [14.0] + [1.0] * 13, spans=(Span(SpanKind.AF, 5, 45, None, True),)
+    )
     for finding in findings(document):
         if finding.episode.kind in ("af", "long_interval"):
             document.edit("", verdicts.confirm(document.review, finding.episode))
     settled = [f.episode for f in findings(document) if f.event in document.review.confirmed]
-    assert [(episode.kind, episode.remark) for episode in settled] == [("pause", "long"), ("af", "")]
+    assert [(episode.kind, episode.remark) for episode in settled] == [
+        ("pause", "long"),
+        ("af", ""),
+    ]
 
 
 def test_every_window_around_a_premature_beat_leads_to_that_beat():

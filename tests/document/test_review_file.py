@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import sys
 import zipfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -106,7 +105,10 @@ def test_a_source_that_vanishes_while_open_costs_no_work(saved, tmp_path):
     document.source.fingerprint()
     document.take_findings(findings.with_findings(document.original))
     (saved.parent / "ecg").rename(tmp_path / "away")
-    document.edit("Deleted", corrections.delete_beats(document.review, np.arange(73) // 4 == 3, document.recording))
+    document.edit(
+        "Deleted",
+        corrections.delete_beats(document.review, np.arange(73) // 4 == 3, document.recording),
+    )
     save_review(document, saved)
     (tmp_path / "away").rename(saved.parent / "ecg")
     reopened = open_document(saved)
@@ -152,7 +154,9 @@ save_review(document, path)
 
 def test_a_kill_in_mid_save_leaves_the_earlier_save(saved):
     before = saved.read_bytes()
-    assert subprocess.run([sys.executable, "-c", KILLED_IN_MID_SAVE, saved], cwd=ROOT).returncode == 9
+    assert (
+        subprocess.run([sys.executable, "-c", KILLED_IN_MID_SAVE, saved], cwd=ROOT).returncode == 9
+    )
     assert saved.read_bytes() == before
 
 
@@ -179,7 +183,11 @@ def test_a_review_whose_parts_do_not_fit_is_called_damaged(saved, change):
 
 
 def test_damage_gives_a_message_or_the_very_same_review(saved):
-    whole, expected, random = saved.read_bytes(), figures(open_document(saved)), np.random.default_rng(0)
+    whole, expected, random = (
+        saved.read_bytes(),
+        figures(open_document(saved)),
+        np.random.default_rng(0),
+    )
     refused = 0
     for trial in range(120):
         data, position = bytearray(whole), random.integers(len(whole))
@@ -219,7 +227,12 @@ def test_a_version_1_review_opens_whole(tmp_path):
     document = open_document(tmp_path / "review-v1.hrvreview")
     review, found = document.review, figures(document)
     assert (len(document.recording.leads), document.recording.warnings) == (2, ())
-    assert (found["beats"], found["v_beats"], found["s_beats"], found["af_episodes"]) == (73, 2, 1, 1)
+    assert (found["beats"], found["v_beats"], found["s_beats"], found["af_episodes"]) == (
+        73,
+        2,
+        1,
+        1,
+    )
     assert {span.kind for span in review.spans} == {SpanKind.AF, SpanKind.NOISE}
     assert review.notes == Notes("Palpitations", "None", "First line\nΦ <b>second</b>")
     assert (review.patient.name, review.patient.age_years) == ("Generated Case", 61)

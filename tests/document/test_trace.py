@@ -13,10 +13,13 @@ SECONDS = np.arange(60 * 500) / 500
 
 
 @pytest.mark.parametrize(
-    ("filters", "frequency_hz"), [(Filters(baseline=True), 0.1), (Filters(mains_hz=50), 50), (Filters(mains_hz=60), 60)]
+    ("filters", "frequency_hz"),
+    [(Filters(baseline=True), 0.1), (Filters(mains_hz=50), 50), (Filters(mains_hz=60), 60)],
 )
 def test_a_filter_removes_its_disturbance_and_shifts_nothing(filters, frequency_hz):
-    lead = lead_of(np.sin(2 * np.pi * 10 * SECONDS) + np.sin(2 * np.pi * frequency_hz * SECONDS), 500)
+    lead = lead_of(
+        np.sin(2 * np.pi * 10 * SECONDS) + np.sin(2 * np.pi * frequency_hz * SECONDS), 500
+    )
     time_s, values_mv = trace_mv(lead, 20, 30, filters)
     assert values_mv == pytest.approx(np.sin(2 * np.pi * 10 * time_s), abs=0.01)
 
@@ -43,7 +46,12 @@ def test_an_inserted_beat_finds_the_peak():
 
 @pytest.mark.parametrize(
     ("text", "near_s", "expected_s"),
-    [("9:30", 0, 1800), ("03:15:05", 0, 65_705), ("10.00", 90_000, 90_000), ("9:30 (day 2)", 0, 88_200)],
+    [
+        ("9:30", 0, 1800),
+        ("03:15:05", 0, 65_705),
+        ("10.00", 90_000, 90_000),
+        ("9:30 (day 2)", 0, 88_200),
+    ],
 )
 def test_a_typed_time_is_found_on_the_nearest_day(text, near_s, expected_s):
     assert Clock(dt.time(9)).parse(text, 2 * 86_400, near_s) == expected_s

@@ -58,7 +58,10 @@ def resampled(recording, rate_hz):
 
 def noisy(recording, kind, decibels):
     """The signal's power is its QRS amplitude squared over 8, as in WFDB's nst."""
-    values_mv, noise_mv = samples_mv(recording), samples_mv(read_recording(DATA / "nstdb" / f"{kind}.hea"))
+    values_mv, noise_mv = (
+        samples_mv(recording),
+        samples_mv(read_recording(DATA / "nstdb" / f"{kind}.hea")),
+    )
     if kind == "em":  # Only the minutes that training left out.
         minute = np.arange(noise_mv.shape[1]) / 360 / 60
         noise_mv = noise_mv[:, (minute >= 5) & ((minute - 5) % 4 < 2)]

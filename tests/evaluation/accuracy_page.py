@@ -39,11 +39,15 @@ PEERS = {
 
 def pair(tally, target=(0, 0), digits=1):
     figures = tally.sensitivity, tally.predictivity
-    return " / ".join(marked(f"{f:.{digits}f}", f >= t) for f, t in zip(figures, target, strict=True))
+    return " / ".join(
+        marked(f"{f:.{digits}f}", f >= t) for f, t in zip(figures, target, strict=True)
+    )
 
 
 def beat_cells(scores, targets):
-    return [pair(scores[t], targets.get(t, (0, 0)), 2 if t == "QRS" else 1) for t in ("QRS", "V", "S")]
+    return [
+        pair(scores[t], targets.get(t, (0, 0)), 2 if t == "QRS" else 1) for t in ("QRS", "V", "S")
+    ]
 
 
 def peer_f1(name, detect):
@@ -53,7 +57,9 @@ def peer_f1(name, detect):
         rate_hz = recording.leads[0].fs_hz
         time_s = np.sort(detect(accuracy.samples_mv(recording)[0], rate_hz)) / rate_hz
         found = Beats(time_s, np.zeros(len(time_s), dtype=int), 1 / rate_hz, "")
-        total += score_beats(recording.beats, found, stretches_of(recording.spans, SpanKind.VF))["QRS"]
+        total += score_beats(recording.beats, found, stretches_of(recording.spans, SpanKind.VF))[
+            "QRS"
+        ]
     return total.f1
 
 
@@ -63,13 +69,19 @@ def beat_sections():
     rows = []
     for name in ("mitdb DS1", "svdb", "nstdb, 12 dB", "nstdb, 6 dB"):
         targets = accuracy.TARGETS.get(name, {})
-        rows.append([name, len(accuracy.paths_of(name)), *beat_cells(accuracy.gross_scores(name), targets)])
+        rows.append(
+            [name, len(accuracy.paths_of(name)), *beat_cells(accuracy.gross_scores(name), targets)]
+        )
         if targets:
             rows.append(["… target", "", *(" / ".join(map(str, t)) for t in targets.values())])
     yield table(["Data", "Records", "QRS", "V", "S"], rows)
     yield "QRS F1 beside two open detectors, which read the first lead, by the same scoring:"
     rows = [
-        [name, f"{accuracy.gross_scores(name)['QRS'].f1:.2f}", *(f"{peer_f1(name, peer):.2f}" for peer in PEERS.values())]
+        [
+            name,
+            f"{accuracy.gross_scores(name)['QRS'].f1:.2f}",
+            *(f"{peer_f1(name, peer):.2f}" for peer in PEERS.values()),
+        ]
         for name in ("mitdb DS1", "nstdb, 6 dB")
     ]
     yield table(["Data", "hrvviewer", *PEERS], rows)
@@ -79,7 +91,9 @@ def beat_sections():
         paths = accuracy.paths_of("mitdb DS1") + accuracy.paths_of("svdb")
         tallies = {path.stem: accuracy.record_scores(path, "unchanged")[topic] for path in paths}
         worst = sorted(tallies.items(), key=lambda item: -item[1].misses - item[1].false_alarms)[:5]
-        rows.append([topic, "; ".join(f"{n} ({t.misses} missed, {t.false_alarms} false)" for n, t in worst)])
+        rows.append(
+            [topic, "; ".join(f"{n} ({t.misses} missed, {t.false_alarms} false)" for n, t in worst)]
+        )
     yield table(["Class", "Records"], rows)
     yield "## Changed signals"
     yield (
@@ -100,7 +114,9 @@ def fibrillation_sections():
     for name, least in (("afdb", 96), ("ltafdb", 95)):
         tally = accuracy.gross_scores(name)["AF"]
         cells = (marked(f"{f:.1f}", f >= least) for f in (tally.sensitivity, tally.specificity))
-        rows.append([name, "Sensitivity / specificity by beat", " / ".join(cells), f"{least} / {least}"])
+        rows.append(
+            [name, "Sensitivity / specificity by beat", " / ".join(cells), f"{least} / {least}"]
+        )
     for name in ("nsrdb", "nsr2db"):
         share = 100 - accuracy.gross_scores(name)["AF_s"].specificity
         rows.append([name, "Time falsely in AF", marked(f"{share:.2f}", share < 0.5), "under 0.5"])

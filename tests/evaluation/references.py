@@ -14,8 +14,7 @@ from scipy.integrate import odeint
 from hrvviewer.analyses.upo.orbits import eigenvalues, find_recurrences, lyapunov_bits_per_s
 from hrvviewer.analyses.upo.recurrence import Embedding
 from hrvviewer.analyses.upo.segment import RATE_HZ, scale_to_unit
-from hrvviewer.document.document import Document
-from hrvviewer.document.opening import open_recording
+from hrvviewer.document.opening import open_document
 from tests.support import DATA, analyse, beat_recording, column, values
 
 FIGURES = ("A1+", "A1-", "A2+", "A2-", "B1", "B2", "phi")
@@ -40,7 +39,7 @@ def return_map_figures():
     """For each record and convention: the product's figures, and the reference's."""
     figures = {}
     for row in _rows("return_map.csv"):
-        document = Document(open_recording(DATA / row["file"]))
+        document = open_document(DATA / row["file"])
         for convention in MAP_TOLERANCES:
             found = values(analyse(document, "return_map", convention=convention))
             expected = {
@@ -75,7 +74,7 @@ def return_map_errors(convention):
 def mcurve_figures():
     """The measures of each healthy record, with its reference HRV(80) and its age."""
     return [
-        values(analyse(open_recording(DATA / row["file"]), "mcurve"))
+        values(analyse(open_document(DATA / row["file"]), "mcurve"))
         | {"reference": float(row["hrv80_ms"]), "age": float(row["age"])}
         for row in _rows("mcurve.csv")
     ]
@@ -110,7 +109,7 @@ def orbit_agreements(surrogates=40):
     agreements = {}
     for segment in json.loads((DATA / "reference" / "upo.json").read_text()):
         settings = {name: segment[name] for name in ("start_s", "points", "tau", "epsilon")}
-        recording = open_recording(DATA / segment["file"])
+        recording = open_document(DATA / segment["file"]).recording
         result = analyse(recording, "upo", surrogates=surrogates, **settings)
         m, weight, stretch = (column(result, "orbits", n) for n in ("m", "weight", "eigenvalue"))
         paper_m = np.array(segment["paper_m"])

@@ -76,7 +76,7 @@ def test_events_are_marked_and_can_be_stepped_through(window, settle, tmp_path):
         return colour("marker").rgb() in [image.pixel(x, row) for x in range(image.width())]
 
     assert not shows_marker()
-    window.menus.actions["Next event of the file"].trigger()
+    window.menus.actions["Next diary entry"].trigger()
     assert (window.runner.document.cursor_s, shows_marker()) == (70, True)
     assert not window.menus.actions["Import again…"].isEnabled()
 

@@ -115,8 +115,9 @@ def test_export_prints_what_the_window_shows(demo_window, settle, answer, tmp_pa
     answer(tmp_path / "report")
     demo_window.menus.actions["Export PDF…"].trigger()
     settle(demo_window)
-    first_page = " ".join(PdfReader(tmp_path / "report.pdf").pages[0].extract_text().split())
-    assert f"B1 {cone.presence.text()}" in first_page
+    pages = PdfReader(tmp_path / "report.pdf").pages
+    printed = " ".join(word for page in pages for word in page.extract_text().split())
+    assert f"B1 {cone.presence.text()}" in printed
     assert "saved as" in demo_window.activities.message.text()
 
 

@@ -163,7 +163,7 @@ def test_a_recording_without_beats_covers_the_previous_map(demo_window, demo, se
     panel = demo_window.workspace.map_panel
     assert panel.job.covered
     settle(demo_window)
-    assert "no beat labels" in panel.job.message.text()
+    assert "No heartbeat was found" in panel.job.message.text()
     assert not demo_window.workspace.results["upo"].job.covered
     assert not demo_window.grab().isNull()
 

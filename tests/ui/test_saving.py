@@ -42,7 +42,9 @@ def test_closing_with_unsaved_work_asks_first(edited, qtbot, answer, tmp_path):
     assert open_document(path).review.beats.label[0] == BeatClass.V
 
 
-def test_opening_another_recording_asks_too_and_a_discard_leaves_no_copy(edited, qtbot, settle, rr_file):
+def test_opening_another_recording_asks_too_and_a_discard_leaves_no_copy(
+    edited, qtbot, settle, rr_file
+):
     qtbot.waitUntil(lambda: bool(copies(edited)))
     if sys.platform != "win32":
         assert stat.S_IMODE(edited.preferences.recovery_folder.stat().st_mode) == 0o700
@@ -80,7 +82,9 @@ def test_a_second_window_is_warned_and_does_not_overwrite_unasked(
     assert open_document(review).review.beats.label[:2].tolist() == [BeatClass.V] * 2
 
 
-def test_a_moved_recording_is_located_from_the_window(edited, review, qtbot, answer, settle, tmp_path):
+def test_a_moved_recording_is_located_from_the_window(
+    edited, review, qtbot, answer, settle, tmp_path
+):
     press(edited, "Ctrl+W")
     (tmp_path / "ecg").rename(tmp_path / "moved")
     edited.open_file(review)
@@ -91,7 +95,9 @@ def test_a_moved_recording_is_located_from_the_window(edited, review, qtbot, ans
     assert not edited.workspace.header.warnings.isVisible()
 
 
-def test_a_recording_that_vanishes_while_open_loses_no_work(edited, review, qtbot, settle, tmp_path):
+def test_a_recording_that_vanishes_while_open_loses_no_work(
+    edited, review, qtbot, settle, tmp_path
+):
     shutil.rmtree(tmp_path / "ecg")
     assert "is gone or cannot be read" in reply(qtbot, edited, "Later")
     press(edited, ".", "T", "Alt+2", "F4", "F6", "Esc", "Del", ".", "Del", ".", "Del", "I")

@@ -147,7 +147,7 @@ def _notes(study: Study, method: str, curve: MCurve, fits: Fits | None) -> tuple
     if rejected > _NOTABLE_REJECTED_SHARE:
         notes.append(
             f"The filter left out {100 * rejected:.0f} % of the pairs. Unless labelled ectopy or "
-            "marked AF explains that, AF that was missed may be inflating the curve."
+            "marked AF explains that, unmarked AF may be inflating the curve."
         )
     if method == "labels" and not study.beats.classified:
         notes.append("The file has no beat classes, so only timing keeps out ectopic beats and AF.")

@@ -16,7 +16,7 @@ from hrvviewer.analyses.study import Study
 from hrvviewer.model.clock import HOUR_S, format_duration
 from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.progress import Progress
-from hrvviewer.model.result import Event, Measure, Result
+from hrvviewer.model.result import Event, Measure, Result, counted
 from hrvviewer.model.spans import SpanKind, stretches_of
 
 
@@ -95,6 +95,8 @@ def _notes(study: Study, findings: Findings) -> Iterator[str]:
     yield f"Beats from {study.beats.source}."
     if any(episode.remark == "suspected" for episode in findings.of_kind("af")):
         yield "AF is suspected from the intervals alone; confirm it on an ECG."
+    if silent := len(findings.of_kind("silence")):
+        yield f"The beats stop {counted(silent, 'time')} with none seen to follow. Look for an asystole."
     noise = stretches_of(study.recording.spans, SpanKind.NOISE)
     if len(noise):
         yield f"The recording is unreadable for {format_duration(float(np.diff(noise).sum()))}."

@@ -15,6 +15,7 @@ EPISODE_TITLES = {
     "vf": "VF or flutter",
     "vt": "VT",
     "pause": "Pause",
+    "silence": "Silence, end not seen",
     "af": "AF",
     "svt": "SVT",
     "v_run": "Ventricular run",
@@ -63,6 +64,18 @@ def long_intervals(tachogram: Tachogram, settings: Settings) -> Iterator[Episode
             yield Episode("pause", *span_s, remark="long" if serious else "")
         else:
             yield Episode("long_interval", *span_s, remark="beats may be missing")
+
+
+def silences(study: Study, settings: Settings) -> Iterator[Episode]:
+    """Stretches without a beat that run into noise or the end, so their length is not known."""
+    for span in study.recording.spans:
+        if span.kind is not SpanKind.PAUSE or not span.suspected:
+            continue
+        in_scope = any(start_s <= span.start_s < end_s for start_s, end_s in study.ranges_s)
+        if in_scope and span.end_s - span.start_s >= settings["pause_s"]:
+            yield Episode(
+                "silence", span.start_s, span.end_s, remark="at least; asystole or lead off"
+            )
 
 
 def rate_episodes(tachogram: Tachogram, settings: Settings) -> Iterator[Episode]:

@@ -13,6 +13,7 @@ from hrvviewer.analyses.rhythm.episodes import (
     in_counted_af,
     long_intervals,
     rate_episodes,
+    silences,
 )
 from hrvviewer.analyses.rhythm.tachogram import Tachogram, tachogram_of
 from hrvviewer.analyses.study import Study
@@ -66,6 +67,7 @@ def find(study: Study, settings: Settings) -> Findings:
     episodes = [
         *fibrillation(study, tachogram, settings),
         *long_intervals(tachogram, settings),
+        *silences(study, settings),
         *rate_episodes(tachogram, settings),
         *ectopic_episodes(sequence, settings),
     ]

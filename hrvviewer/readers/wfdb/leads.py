@@ -95,10 +95,13 @@ def _fetch_mv(
     first_frame = min(start // per_frame + spec.skew_frames, file.frames)
     stop_frame = min(-(-stop // per_frame) + spec.skew_frames, file.frames)
     counts = file.counts(position, first_frame, stop_frame)[start % per_frame :][: stop - start]
-    values_mv = (counts - float(spec.baseline)) * mv_per_count
-    values_mv[counts == file.invalid_count] = np.nan
+    values_mv = np.empty(stop - start)
     # A skewed signal runs out before the others do.
-    return np.concatenate([values_mv, np.full(stop - start - len(counts), np.nan)])
+    stored_mv, values_mv[len(counts) :] = values_mv[: len(counts)], np.nan
+    np.subtract(counts, float(spec.baseline), out=stored_mv)
+    stored_mv *= mv_per_count
+    stored_mv[counts == file.invalid_count] = np.nan
+    return values_mv
 
 
 def _join_segments(header: Header) -> Signals:

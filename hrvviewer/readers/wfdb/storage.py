@@ -28,9 +28,13 @@ def _plain(dtype: str, zero: int = 0) -> Callable[[bytes], Ints]:
 
 
 def _unpack_212(data: bytes) -> Ints:
-    first, shared, second = np.frombuffer(data, "u1").astype(np.int16).reshape(-1, 3).T
-    pairs = [first | (shared & 15) << 8, second | (shared >> 4) << 8]
-    return _signed(np.column_stack(pairs).ravel(), 12)
+    """Each value is put at the top of a word, so that a shift back brings its sign."""
+    groups = np.frombuffer(data, [("first", "<i2"), ("last", "u1")])
+    pairs = np.empty((len(groups), 2), dtype=np.int16)
+    word = groups["first"].copy()
+    pairs[:, 0] = (word << 4) >> 4
+    pairs[:, 1] = (word >> 12) << 8 | groups["last"]
+    return pairs.ravel()
 
 
 def _unpack_310(data: bytes) -> Ints:

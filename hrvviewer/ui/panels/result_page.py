@@ -25,7 +25,7 @@ def _views_of(analysis: Analysis, result: Result | None) -> dict[str, View]:
     if rows := tuple((title, m.text) for title, m in titled_measures(analysis, result)):
         columns = Column("measure", "Measure"), Column("value", "Value")
         views["measures"] = Table("Measures", columns, rows)
-    return views | {f"table {name}": table for name, table in result.tables.items()}
+    return views | {f"table {name}": table for name, table in result.tables.items() if table.rows}
 
 
 def _hints(view: View) -> list[str]:

@@ -14,6 +14,7 @@ from hrvviewer.model.arrays import Flags, nearest_index
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.errors import RefusalError, SettingError
+from hrvviewer.model.result import counted
 from hrvviewer.model.spans import SPAN_TITLES, SpanKind
 from hrvviewer.ui.activities import Activities
 from hrvviewer.ui.dialogs import modal
@@ -26,8 +27,8 @@ _REACH_S = 1.0
 _CONDUCTED = (BeatClass.N, BeatClass.S)
 
 
-def _beats(count: int) -> str:
-    return f"{count:,} beat{'s' * (count != 1)}"
+def _beats(chosen: Flags) -> str:
+    return counted(int(np.count_nonzero(chosen)), "beat")
 
 
 class Editing:
@@ -55,14 +56,14 @@ class Editing:
     def relabel(self, beat_class: BeatClass, *, only_at_cursor: bool = False) -> None:
         chosen = self._chosen(only_at_cursor)
         review = corrections.relabel(self._document.review, chosen, beat_class)
-        self._apply(f"Relabelled {_beats(chosen.sum())} as {beat_class.name}", review, chosen)
+        self._apply(f"Relabelled {_beats(chosen)} as {beat_class.name}", review, chosen)
         if not only_at_cursor:
             self._document.select(np.zeros(0))
 
     def delete(self) -> None:
         chosen, document = self._chosen(), self._document
         review = corrections.delete_beats(document.review, chosen, document.recording)
-        self._apply(f"Deleted {_beats(chosen.sum())}", review, chosen)
+        self._apply(f"Deleted {_beats(chosen)}", review, chosen)
 
     def insert(self) -> None:
         document = self._document
@@ -142,7 +143,7 @@ class Editing:
         )
         foreign = chosen & ~np.isin(beats.label, _CONDUCTED if main in _CONDUCTED else (main,))
         review = corrections.relabel(self._document.review, foreign, main)
-        relabelled = f"; {_beats(foreign.sum())} became {main.name}" * bool(foreign.any())
+        relabelled = f"; {_beats(foreign)} became {main.name}" * bool(foreign.any())
         review = corrections.regroup(review, chosen, number or None)
         self._apply(f"Merged templates{relabelled}", review, chosen)
         self._document.select(np.zeros(0))
@@ -159,7 +160,7 @@ class Editing:
             if not leaving.any():
                 raise SettingError("these beats do not differ")
             review = corrections.regroup(self._document.review, leaving)
-            self._apply(f"Split {_beats(leaving.sum())} off into a template", review, leaving)
+            self._apply(f"Split {_beats(leaving)} off into a template", review, leaving)
             self._document.select(time_s[parted], "the new template")
 
         if np.array_equal(chosen, beats.template == beats.template[chosen][0]):

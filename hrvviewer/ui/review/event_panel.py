@@ -24,6 +24,7 @@ _COLOURS = {
     "svt": "class_S",
     "s": "class_S",
     "pause": "span_pause",
+    "silence": "span_pause",
     "af": "span_af",
     "premature": "class_Q",
 }

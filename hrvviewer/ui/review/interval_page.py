@@ -66,9 +66,7 @@ class IntervalPage(Panel):
         self.poincare.time_chosen.connect(self.move_cursor)
         self.histograms = {name: ChoosingPlot(band=True) for name in _HISTOGRAMS}
         for name, view in self.histograms.items():
-            view.outlined.connect(
-                partial(self._select_band, name)
-            )
+            view.outlined.connect(partial(self._select_band, name))
         self.quantity = QComboBox()
         self.quantity.addItems([f"{name} ({unit})" for name, unit in _HISTOGRAMS.items()])
         self.limits = QSpinBox(), QSpinBox()
@@ -99,7 +97,11 @@ class IntervalPage(Panel):
     def select_range(self, name: str, low: float, high: float, *, add: bool = False) -> None:
         if name in self._values:
             chosen = (self._values[name] >= low) & (self._values[name] <= high)
-            self._select(chosen, f"{name} {low:.0f} to {high:.0f} {_HISTOGRAMS[name]}".replace("inf", "∞"), add)
+            self._select(
+                chosen,
+                f"{name} {low:.0f} to {high:.0f} {_HISTOGRAMS[name]}".replace("inf", "∞"),
+                add,
+            )
 
     def refresh(self) -> None:
         state, document = self.runner.state(self.analysis_id), self.document
@@ -161,9 +163,7 @@ class IntervalPage(Panel):
                     (edges[1:] + edges[:-1]) / 2,
                     colour_name.partition("_")[2],
                 )
-                layers.append(
-                    Bars(centres, counts, edges[1] - edges[0], title, colour_name)
-                )
+                layers.append(Bars(centres, counts, edges[1] - edges[0], title, colour_name))
         count_axis = Axis("Beats", log=True, limits=(0.5, max(len(values), 10)))
         return Plot(name, Axis(name, _HISTOGRAMS[name], limits=limits), count_axis, tuple(layers))
 
@@ -179,7 +179,10 @@ class IntervalPage(Panel):
         if isinstance(plot, Plot) and plot.x.limits:
             first, last = plot.x.limits
             width = (last - first) / _BINS
-            low, high = (-np.inf if low < first + width else low), (np.inf if high > last - width else high)
+            low, high = (
+                (-np.inf if low < first + width else low),
+                (np.inf if high > last - width else high),
+            )
             self.select_range(name, low, high, add=add)
 
     def _select_typed(self) -> None:

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QSignalBlocker, QTimer
-from PySide6.QtGui import QHideEvent
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QTimer
+from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPlainTextEdit
 
 from hrvviewer.document.review import Notes
@@ -35,6 +35,14 @@ class PatientPage(Panel):
             field.textEdited.connect(self._typed)
         self.sex.activated.connect(self._typed)
         self.conclusion.textChanged.connect(self._typed)
+        for editor in (
+            self.name,
+            self.identifier,
+            self.indication,
+            self.medication,
+            self.conclusion,
+        ):
+            editor.installEventFilter(self)
         form = QFormLayout()
         form.addRow("Name", row(self.name, label("ID"), self.identifier))
         form.addRow("Age", row(self.age, label("years     Sex"), self.sex, self.problem, STRETCH))
@@ -60,6 +68,12 @@ class PatientPage(Panel):
         notes = Notes(self.indication.text(), self.medication.text(), self.conclusion.toPlainText())
         title = "Edited the notes" if patient == review.patient else "Edited the patient's details"
         self.document.edit(title, replace(review, patient=patient, notes=notes), continued=True)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """On Linux a text field claims Ctrl+E, which is wanted next: it exports the report."""
+        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride):
+            return False
+        return QKeySequence(event.keyCombination()) == QKeySequence("Ctrl+E")
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.commit()

@@ -185,7 +185,13 @@ class Saving:
         if recording.leads and (gone := next((f for f in files if not _stamp(f)), None)):
             self._watch.stop()
             text = f"{gone} is gone or cannot be read. Your work is intact and can be saved."
-            ask(self._workspace, "The ECG is no longer there", text, {"Locate…": self.locate}, otherwise="Later")
+            ask(
+                self._workspace,
+                "The ECG is no longer there",
+                text,
+                {"Locate…": self.locate},
+                otherwise="Later",
+            )
 
     def _autosave_failed(self, error: str) -> None:
         text = f"{error}. Save the review yourself, so that a crash cannot lose your work."

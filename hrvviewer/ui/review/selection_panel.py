@@ -14,6 +14,7 @@ from hrvviewer.document.runner import Runner
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.beats import CLASS_TITLES, BeatClass
 from hrvviewer.model.errors import FileError
+from hrvviewer.model.result import counted
 from hrvviewer.ui.ecg import painting
 from hrvviewer.ui.ecg.display import Display
 from hrvviewer.ui.ecg.tiles import Tiles
@@ -111,9 +112,7 @@ class SelectionPanel(Panel):
     def refresh(self) -> None:
         selection, recording = self.document.selection, self.document.recording
         self.show_cursor()
-        self.summary.setText(
-            f"{len(selection):,} beat{'s' * (len(selection) != 1)}: {selection.origin}"
-        )
+        self.summary.setText(f"{counted(len(selection), 'beat')}: {selection.origin}")
         self.superimposed.setVisible(bool(recording.leads))
         if not (beats := recording.beats) or not len(selection):
             return
