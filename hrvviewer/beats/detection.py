@@ -50,7 +50,7 @@ def detect_beats(
     unreadable = stretches_of([*spans, *gaps], *UNREADABLE)
     inside = (complexes.time_s >= 0) & (complexes.time_s <= recording.duration_s)
     # The edge of a disturbance can pass for a complex, so there a faint one is not believed.
-    at_edge = covered(complexes.time_s, merged(unreadable + (-_EDGE_S, _EDGE_S)))
+    at_edge = covered(complexes.time_s, merged(unreadable + np.array([-_EDGE_S, _EDGE_S])))
     hidden = covered(complexes.time_s, unreadable) | (at_edge & (complexes.sureness < _SURE))
     complexes = complexes.taken(inside & ~hidden)
     progress.check()

@@ -13,10 +13,11 @@ _FAMILIES = (
     (BeatClass.F,),
     (BeatClass.Q,),
 )
-_ALIKE = 0.9
+_ALIKE = 0.88
 _NEAR = 0.7
 _MOST_A_FAMILY = 24
 _FEWEST_BEATS = 3
+_LEAST_SHARE = 0.01
 _CANDIDATES = 300
 _BLOCK = 2**16
 
@@ -37,13 +38,14 @@ def group_shapes(outline: Floats) -> Ints:
     # The groups are learnt from an even sample, which bounds the work on a long recording.
     sample = _unit(outline[:: -(-len(outline) // 20_000)])
     centres: list[Floats] = []
+    fewest = max(_FEWEST_BEATS, _LEAST_SHARE * len(sample))
     while len(sample) and len(centres) < _MOST_A_FAMILY:
         candidates = sample[:: -(-len(sample) // _CANDIDATES)]
         centre = candidates[np.argmax((candidates @ candidates.T > _ALIKE).sum(axis=1))]
         for _ in range(2):
             centre = _unit(sample[sample @ centre > _ALIKE].mean(axis=0))
         alike = sample @ centre > _ALIKE
-        if centres and np.count_nonzero(alike) < _FEWEST_BEATS:
+        if centres and np.count_nonzero(alike) < fewest:
             break
         centres.append(centre)
         sample = sample[~alike]

@@ -52,11 +52,13 @@ class Finding:
 def findings_to_review(findings: Findings) -> list[Finding]:
     """The most serious first. The extremes of rate follow VF, VT, pauses and AF."""
     extremes = findings.extremes()
-    named = {episode: title for title, episode in reversed(extremes.items())}
-    listed = [
-        Finding(named.get(episode, EPISODE_TITLES[episode.kind]), episode)
-        for episode in by_seriousness(findings.episodes)
-    ]
+    listed = []
+    for episode in by_seriousness(findings.episodes):
+        honours = [title.split()[0].lower() for title, one in extremes.items() if one is episode]
+        title = EPISODE_TITLES[episode.kind]
+        listed.append(
+            Finding(f"{title}, the {' and '.join(honours)}" if honours else title, episode)
+        )
     urgent = sum(finding.episode.kind in _URGENT for finding in listed)
     rates = [
         Finding(title, episode) for title, episode in extremes.items() if episode.kind == "rate"

@@ -207,7 +207,12 @@ def test_findings_come_most_serious_first():
     rr_s = [0.8 if label == "N" else 0.5 for label in LABELS[1:]]
     rr_s[60] = 2.4
     titles = [finding.title for finding in findings(built(rr_s))]
-    assert titles == ["Longest ventricular run", "Longest pause", "Slowest rate", "Fastest rate"]
+    assert titles == [
+        "VT, the longest and fastest",
+        "Pause, the longest",
+        "Slowest rate",
+        "Fastest rate",
+    ]
 
 
 @pytest.mark.parametrize("kind", ["vt", "pause", "af", "vf"])

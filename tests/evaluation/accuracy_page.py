@@ -26,10 +26,10 @@ bundled weights are trained on all of them, so scoring those on these records wo
 method and its thresholds were developed while looking at these results, so new data may do somewhat
 worse. Figures are gross, in percent; **bold** marks a missed target."""
 
-BEATS = """Sensitivity / positive predictivity, from the product's own detections. Beats pair one to one
-within 150 ms, from minute 5, with flutter left out. A beat in a noise span counts as missed. Classes
-are grouped as in WFDB's `bxb`, so escape beats e and j are S, and a fusion or unclassifiable beat
-that is called V is not an error."""
+BEATS = """Sensitivity / positive predictivity, from the product's own detections. Beats pair
+one to one within 150 ms, from minute 5, with flutter left out. A beat in a noise span counts as
+missed. Classes are grouped as in WFDB's `bxb`, so escape beats e and j are S, and a fusion or
+unclassifiable beat that is called V is not an error."""
 
 PEERS = {
     "sleepecg": detect_heartbeats,
@@ -97,8 +97,8 @@ def beat_sections():
     yield table(["Class", "Records"], rows)
     yield "## Changed signals"
     yield (
-        "mitdb DS1 again. Noise is nstdb's, added to both leads throughout. The electrode motion is "
-        "from minutes that training left out; the muscle noise and wander were used in training."
+        "mitdb DS1 again. Noise is nstdb's, added to both leads throughout. The electrode "
+        "motion is from minutes that training left out; the other two were used in training."
     )
     rows = [[c, *beat_cells(accuracy.gross_scores("mitdb DS1", c), {})] for c in accuracy.CHANGES]
     yield table(["Change", "QRS", "V", "S"], rows)
@@ -107,8 +107,8 @@ def beat_sections():
 def fibrillation_sections():
     yield "## AF"
     yield (
-        "From intervals alone, with no beat classes, counting episodes of 30 s or more. The truth is "
-        "the marks of AF and of atrial flutter; regular flutter makes up most of what is missed."
+        "From intervals alone, with no beat classes, counting episodes of 30 s or more. The "
+        "truth is the marks of AF and of atrial flutter. Regular flutter is mostly missed."
     )
     rows = []
     for name, least in (("afdb", 96), ("ltafdb", 95)):

@@ -96,7 +96,7 @@ def _notes(study: Study, findings: Findings) -> Iterator[str]:
     if any(episode.remark == "suspected" for episode in findings.of_kind("af")):
         yield "AF is suspected from the intervals alone; confirm it on an ECG."
     if silent := len(findings.of_kind("silence")):
-        yield f"The beats stop {counted(silent, 'time')} with none seen to follow. Look for an asystole."
+        yield f"The beats stop {counted(silent, 'time')} with no end in sight: is it an asystole?"
     noise = stretches_of(study.recording.spans, SpanKind.NOISE)
     if len(noise):
         yield f"The recording is unreadable for {format_duration(float(np.diff(noise).sum()))}."

@@ -1,6 +1,6 @@
 """The layers of ECG paper, each painted for a stretch of time in a rectangle."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyqtgraph as pg
@@ -12,7 +12,7 @@ from hrvviewer.document.trace import Filters, thinned, trace_mv
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.recording import Lead, Recording
-from hrvviewer.model.spans import SPAN_TITLES, Span, SpanKind
+from hrvviewer.model.spans import SPAN_TITLES, Span, SpanKind, stretches_of
 from hrvviewer.ui.ecg.display import PX_PER_MM
 from hrvviewer.ui.theme import colour
 
@@ -62,8 +62,17 @@ class Sheet:
         self.painter.drawText(box, Qt.AlignmentFlag.AlignLeft, text)
 
     def spans_of(self, recording: Recording) -> list[Span]:
+        """Those in view. A file may mark one stretch twice, which is drawn once."""
         start_s, end_s = self.start_s, self.end_s
-        return [span for span in recording.spans if span.end_s > start_s and span.start_s < end_s]
+        alike: dict[Span, list[Span]] = {}
+        for span in recording.spans:
+            if span.end_s > start_s and span.start_s < end_s:
+                alike.setdefault(replace(span, start_s=0, end_s=0), []).append(span)
+        return [
+            replace(kind, start_s=first_s, end_s=last_s)
+            for kind, spans in alike.items()
+            for first_s, last_s in stretches_of(spans, kind.kind).tolist()
+        ]
 
 
 def paint_grid(sheet: Sheet) -> None:

@@ -146,7 +146,7 @@ class EcgPaper(QWidget):
         painting.paint_grid(sheet)
         spans = sheet.spans_of(recording)
         for span in spans:
-            sheet.shade(span.start_s, span.end_s, f"span_{span.kind}")
+            sheet.shade(span.start_s, span.end_s, f"span_{span.kind}", 0.08)
         if self._window_s:
             sheet.shade(*self._window_s, "primary", 0.07)
         sheet.rule(document.cursor_s, QPen(colour("primary"), 1, Qt.PenStyle.DashLine))

@@ -53,7 +53,7 @@ class Superimposed(QWidget):
         x = np.linspace(area.left(), area.right(), waves_mv.shape[1])
         alpha = max(0.18, len(waves_mv) ** -0.5)
         for wave_mv, name in zip(waves_mv, self.colours, strict=True):
-            painter.setPen(QPen(colour(name, alpha), 1))
+            painter.setPen(QPen(colour("text" if name == "class_N" else name, alpha), 1))
             y = area.bottom() - (wave_mv - low_mv) / max(high_mv - low_mv, 0.2) * area.height()
             painter.drawPath(pg.arrayToQPath(x, y, "finite"))
 
