@@ -37,11 +37,15 @@ BESIDE_THE_SIGNAL = BESIDE_THE_BEATS | {Part.BEATS}
 
 @dataclass(frozen=True)
 class Quantity:
-    """A measure that an analysis always reports, with a value or with a reason."""
+    """A measure that an analysis always reports, with a value or with a reason.
+
+    A `rare` one concerns few recordings, and is listed for a reader only if it has a value.
+    """
 
     name: str
     title: str
     unit: str = ""
+    rare: bool = False
 
 
 class Analysis(Protocol):
@@ -120,4 +124,6 @@ def measures_of(analysis: Analysis, values: Mapping[str, float | str]) -> dict[s
 def titled_measures(analysis: Analysis, result: Result) -> list[tuple[str, Measure]]:
     """The measures to list for a reader: the declared ones, or all if none is declared."""
     titles = {q.name: q.title for q in analysis.quantities} or {n: n for n in result.measures}
-    return [(title, result.measures[n]) for n, title in titles.items() if n in result.measures]
+    rare = {quantity.name for quantity in analysis.quantities if quantity.rare}
+    found = ((n, title, result.measures[n]) for n, title in titles.items() if n in result.measures)
+    return [(title, m) for name, title, m in found if name not in rare or m.value is not None]

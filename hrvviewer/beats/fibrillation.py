@@ -57,7 +57,7 @@ def suspected_af(beats: Beats, spans: Sequence[Span], models: Path | None = None
     in_af = af_probability(rr_s, models) > 0.5
     joined = in_af[1:] & in_af[:-1] & (start_s[1:] - end_s[:-1] <= _LONGEST_BRIDGED_S)
     labels = intervals.opening_label[used], intervals.closing_label[used]
-    conducted = ~np.isin(labels, (BeatClass.V, BeatClass.F)).any(axis=0)
+    conducted = np.asarray(~np.isin(labels, (BeatClass.V, BeatClass.F)).any(axis=0))
     return [
         Span(SpanKind.AF, float(start_s[first]), float(end_s[last]), suspected=True)
         for first, last in zip(*runs_of(joined), strict=True)

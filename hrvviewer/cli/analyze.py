@@ -7,8 +7,9 @@ from pathlib import Path
 from hrvviewer.analyses.protocol import RESEARCH_NOTICE, Analysis, titled_measures
 from hrvviewer.cli import options as shared
 from hrvviewer.document.json_export import results_json
-from hrvviewer.document.review_file import save_review
+from hrvviewer.document.review_file import holds_edits, save_review
 from hrvviewer.model.clock import Clock
+from hrvviewer.model.errors import FileError
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
 from hrvviewer.model.result import Result, Table
 
@@ -22,7 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    document = shared.read_document(options)
+    document, own = shared.read_document(options), options.file and options.file.resolve()
+    if options.save and options.save.resolve() != own and holds_edits(options.save):
+        raise FileError(options.save, "this review holds a reviewer's work; choose a new name")
     results = {name: document.compute(name) for name in shared.compute_selected(document, options)}
     if options.save:
         save_review(document, options.save)

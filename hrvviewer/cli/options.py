@@ -1,6 +1,7 @@
 """Options that several commands share, and the document that they describe."""
 
 import argparse
+import math
 import sys
 from pathlib import Path
 
@@ -124,6 +125,8 @@ def apply_settings(document: Document, options: argparse.Namespace) -> Document:
     assign(document, options.set)
     # What the flags leave open stays as a saved review has it.
     range_s = tuple(options.range) if options.range else document.scope.range_s
+    if range_s and range_s[1] == math.inf:
+        range_s = range_s[0], document.recording.duration_s
     try:
         document.set_scope(Scope(range_s, Period(options.period or document.scope.period)))
     except SettingError as error:

@@ -3,32 +3,44 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from hrvviewer.beats.pauses import confirmed_pauses
-from hrvviewer.beats.timing import DEFAULT_PREMATURITY_PERCENT, with_prematurity
+from hrvviewer.beats.timing import (
+    DEFAULT_PREMATURITY_PERCENT,
+    in_af_episode,
+    sudden_tachycardia,
+    with_prematurity,
+)
 from hrvviewer.document.review import Review
 from hrvviewer.model.arrays import Flags, Floats
 from hrvviewer.model.beats import COLUMNS, NO_TEMPLATE, BeatClass, Beats, Timing
 from hrvviewer.model.errors import FileError, SettingError
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S
 from hrvviewer.model.recording import Recording
+from hrvviewer.model.result import Event
 from hrvviewer.model.spans import Span, SpanKind, without
 
-MARKABLE: tuple[SpanKind, ...] = (SpanKind.NOISE, SpanKind.AF, SpanKind.VF)
+MARKABLE: tuple[SpanKind, ...] = (SpanKind.NOISE, SpanKind.AF, SpanKind.VF, SpanKind.UNRATED)
+_Stretch = TypeVar("_Stretch", Span, Event)
 _CLOSEST_BEATS_S = 0.1
 _CONDUCTED = (BeatClass.N, BeatClass.S)
 _MOST_CHECKED_INTERVALS = 50
-_TIMING_OF_CLASS = {BeatClass.N: Timing.REGULAR, BeatClass.Q: Timing.ARTEFACT}
+_CONTEXT_BEATS = 200
+_TIMING_OF_CLASS = {
+    BeatClass.S: Timing.PREMATURE,
+    BeatClass.V: Timing.PREMATURE,
+    BeatClass.Q: Timing.ARTEFACT,
+}
 
 
 def relabel(review: Review, chosen: Flags, beat_class: BeatClass) -> Review:
     """Beats that leave the rest of their template behind form a new one."""
     beats = review.beats
     values = {"label": beat_class, "corrected": True, "tentative": False}
-    values["timing"] = _TIMING_OF_CLASS.get(beat_class, Timing.PREMATURE)
+    values["timing"] = _TIMING_OF_CLASS.get(beat_class, Timing.REGULAR)
     columns: dict[str, Any] = {
         name: np.where(chosen, column.dtype.type(value), column)
         for name, value in values.items()
@@ -64,6 +76,19 @@ def move_beat(review: Review, index: int, time_s: float, recording: Recording) -
     row = {name: c[index] for name in COLUMNS if (c := getattr(beats, name)) is not None}
     others = beats.taken(np.arange(len(beats)) != index)
     moved = _with_beat(others, time_s, row | {"corrected": True}, recording)
+    old_s = float(beats.time_s[index])
+
+    def following(stretch: _Stretch) -> _Stretch:
+        ends_s = {name: time_s for name in ("start_s", "end_s") if getattr(stretch, name) == old_s}
+        return replace(stretch, **cast(dict[str, Any], ends_s))
+
+    if abs(time_s - old_s) < _CLOSEST_BEATS_S:
+        # It is the same beat, timed better: a pause and a confirmation that end on it stand.
+        spans = tuple(following(s) if s.kind is SpanKind.PAUSE else s for s in review.spans)
+        confirmed = tuple(map(following, review.confirmed))
+        if any(s.kind is SpanKind.PAUSE and time_s in (s.start_s, s.end_s) for s in spans):
+            return replace(review, beats=moved, spans=spans, confirmed=confirmed)
+        review = replace(review, confirmed=confirmed)
     return _retimed(review, moved, recording)
 
 
@@ -82,18 +107,11 @@ def mark(review: Review, kind: SpanKind, start_s: float, end_s: float) -> Review
     if not start_s < end_s:
         raise SettingError("the stretch has no length")
     spans = (*_cut(review.spans, (kind,), start_s, end_s), Span(kind, start_s, end_s))
-    marked = replace(review, spans=spans)
-    return _with_prematurity_in(marked, start_s, end_s) if kind is SpanKind.AF else marked
+    return _with_spans(review, spans)
 
 
 def unmark(review: Review, kinds: Sequence[SpanKind], start_s: float, end_s: float) -> Review:
-    cleared = replace(review, spans=_cut(review.spans, kinds, start_s, end_s))
-    for span in review.spans:
-        if span.kind is SpanKind.AF and span.kind in kinds:
-            cleared = _with_prematurity_in(
-                cleared, max(span.start_s, start_s), min(span.end_s, end_s)
-            )
-    return cleared
+    return _with_spans(review, _cut(review.spans, kinds, start_s, end_s))
 
 
 def _cut(
@@ -109,20 +127,26 @@ def _cut(
     return tuple(left)
 
 
-def _with_prematurity_in(review: Review, start_s: float, end_s: float) -> Review:
-    """Automatic marks of prematurity go where AF is marked, and come back where it is cleared."""
+def _with_spans(review: Review, spans: tuple[Span, ...]) -> Review:
+    """Automatic marks of prematurity go where AF now is. Where it has gone, timing gives them."""
     beats = review.beats
-    first, stop = np.searchsorted(beats.time_s, (start_s, end_s))
-    if not beats.automatic or first >= stop:
-        return review
-    near = np.arange(max(first - 20, 0), min(stop + 2, len(beats)))
-    marked = with_prematurity(beats.taken(near), review.spans, DEFAULT_PREMATURITY_PERCENT)
+    now_af = in_af_episode(beats.time_s, spans)
+    changed = now_af != in_af_episode(beats.time_s, review.spans)
+    if not (beats.automatic and changed.any()):
+        return replace(review, spans=spans)
+    first, last = np.flatnonzero(changed)[[0, -1]]
+    near = np.arange(max(first - _CONTEXT_BEATS, 0), min(last + _CONTEXT_BEATS, len(beats)))
+    marked = with_prematurity(beats.taken(near), spans, DEFAULT_PREMATURITY_PERCENT)
+    if beats.timing is None:
+        free = ~now_af[near] if beats.corrected is None else ~(now_af | beats.corrected)[near]
+        run = sudden_tachycardia(marked.time_s) & free & (marked.label == BeatClass.N)
+        marked = replace(marked, label=np.where(run, BeatClass.S, marked.label))
     columns: dict[str, Any] = {}
     for name in ("label", "timing"):
         if (column := getattr(beats, name)) is not None:
             columns[name] = column.copy()
-            columns[name][first:stop] = getattr(marked, name)[first - near[0] : stop - near[0]]
-    return replace(review, beats=replace(beats, **columns))
+            columns[name][changed] = getattr(marked, name)[changed[near]]
+    return replace(review, spans=spans, beats=replace(beats, **columns))
 
 
 def _with_beat(beats: Beats, time_s: float, row: dict[str, Any], recording: Recording) -> Beats:

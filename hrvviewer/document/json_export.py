@@ -49,6 +49,10 @@ def results_json(document: Document, results: Mapping[str, Result]) -> dict[str,
     return {
         "recording": recording_json(document.recording),
         "scope": asdict(document.scope),
+        "review": {
+            "edits": len(document.history.done),
+            "confirmed": [asdict(event) for event in document.review.confirmed],
+        },
         "analyses": {
             analysis_id: {
                 "research": document.analyses[analysis_id].research,

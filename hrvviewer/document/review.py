@@ -42,7 +42,11 @@ class Review:
         """Before any change."""
         beats = recording.beats or Beats(np.zeros(0), np.zeros(0, np.uint8), 0.001, "the reviewer")
         if beats.corrected is None:
-            beats = replace(beats, corrected=np.zeros(len(beats), dtype=bool))
+            beats = replace(
+                beats,
+                corrected=np.zeros(len(beats), dtype=bool),
+                had_ectopy=bool(beats.label.any()),
+            )
         return Review(beats, recording.spans, recording.patient, recording.markers)
 
     def applied_to(self, recording: Recording) -> Recording:

@@ -57,7 +57,7 @@ def save_review(document: Document, path: Path, *, continues: Path | None = None
             source.fingerprint(),
         ),
         beats=saved_as.SavedBeats(
-            beats.resolution_s, beats.source, beats.classified, beats.automatic
+            beats.resolution_s, beats.source, beats.classified, beats.automatic, beats.had_ectopy
         ),
         **{name: value for name, value in vars(review).items() if name != "beats"},
         parameters=document.all_parameters(),
@@ -72,6 +72,14 @@ def save_review(document: Document, path: Path, *, continues: Path | None = None
     columns["stored_rr_s"] = document.recording.stored_rr_s
     present = {name: column for name, column in columns.items() if column is not None}
     write_atomically(path, saved_as.pack(saved, {**present, **arrays}), replaces=b"PK")
+
+
+def holds_edits(path: Path) -> bool:
+    """Whether a review there holds someone's work, as one that cannot be read may."""
+    try:
+        return saved_as.is_review(path) and bool(saved_as.unpack(path, with_arrays=False)[0].edits)
+    except FileError:
+        return True
 
 
 def open_review(

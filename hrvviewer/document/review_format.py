@@ -5,6 +5,7 @@ The field names here, and those of the values that they hold, are the saved form
 
 import datetime as dt
 import io
+import json
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -60,6 +61,7 @@ class SavedBeats:
     source: str
     classified: bool
     automatic: bool
+    had_ectopy: bool
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,9 @@ def is_review(path: Path) -> bool:
 def pack(saved: Saved, arrays: Arrays) -> bytes:
     output = io.BytesIO()
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(_TEXT, msgspec.json.format(msgspec.json.encode(saved), indent=1))
+        # The standard library can write the odd bytes of a file name that is not UTF-8.
+        content = msgspec.to_builtins(saved, enc_hook=float)
+        archive.writestr(_TEXT, json.dumps(content, indent=1, allow_nan=False))
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
@@ -152,8 +156,9 @@ def damaged(path: Path, how: str) -> FileError:
 def _unpack(path: Path, archive: zipfile.ZipFile, with_arrays: bool) -> tuple[Saved, Arrays]:
     if sum(member.file_size for member in archive.infolist()) > _LARGEST_BYTES:
         raise damaged(path, "it claims an impossible size")
-    text = archive.read(_TEXT)
-    found = msgspec.json.decode(text, type=Envelope)
+    # Strict JSON has no NaN, so int refuses the words for it.
+    content = json.loads(archive.read(_TEXT), parse_constant=int)
+    found = msgspec.convert(content, Envelope)
     if found.format != _FORMAT:
         raise FileError(path, "this is not an hrvviewer review")
     if found.version > VERSION:
@@ -166,7 +171,7 @@ def _unpack(path: Path, archive: zipfile.ZipFile, with_arrays: bool) -> tuple[Sa
         for name in archive.namelist()
         if with_arrays and name.endswith(".npy")
     }
-    return msgspec.json.decode(text, type=Saved), arrays
+    return msgspec.convert(content, Saved), arrays
 
 
 def pack_history(history: History) -> tuple[tuple[SavedEdit, ...], Arrays]:

@@ -14,6 +14,7 @@ from hrvviewer.model.arrays import Floats
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.spans import SpanKind
 
+_JOINED_S = 3
 _NOISE = (SpanKind.NOISE, SpanKind.NOISY_LEAD)
 
 
@@ -58,12 +59,15 @@ class Reviewed:
     ) -> bool:
         """Make `review` the present one, as a step that can be undone. False if it is no change.
 
-        A `continued` edit, such as more typing, joins the last one if that has the same title.
+        A `continued` edit, such as more typing, joins the last one if that is alike and recent.
         """
         if not (step := edit_between(self._review, review, title, at_s)):
             return False
         done, last, entry = self._history.done, self._history.last, step
-        if continued and last and last.title == title and not self._history.undone:
+        recent = (
+            last and last.title == title and (step.made - last.made).total_seconds() <= _JOINED_S
+        )
+        if continued and last and recent and not self._history.undone:
             before = last.reversed().applied_to(self._review)
             if joined := edit_between(before, review, title, at_s):
                 done, entry = done[:-1], joined

@@ -13,6 +13,7 @@ from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Result
 
 _SETTLE_S = 0.2
+_DRAWING_S = 0.04
 
 
 class Status(Enum):
@@ -41,6 +42,7 @@ class Runner:
         self.document = document
         self.state_changed: Announcer[[str]] = Announcer()
         self._post = post
+        self._recording = document.recording
         self._keys: dict[str, Hashable] = {}
         self._states: dict[str, JobState] = {}
         self._tasks: dict[str, Task[Result]] = {}
@@ -131,7 +133,11 @@ class Runner:
             if not self._states:
                 self._detect()
             return
-        for analysis in self.document.analyses:
+        edited, self._recording = (
+            self._recording is not self.document.recording,
+            self.document.recording,
+        )
+        for order, analysis in enumerate(self.document.analyses):
             request = self.document.request(analysis.id)
             previous_key = self._keys.get(analysis.id)
             if request.key == previous_key:
@@ -146,7 +152,11 @@ class Runner:
             else:
                 # What only follows the cursor or another panel's control waits for it to rest.
                 follows = analysis.shared or any(p.follows_cursor for p in analysis.parameters)
-                self._launch(request, _SETTLE_S if follows and previous_key else 0)
+                settle_s = _SETTLE_S if follows and previous_key else 0
+                if edited:
+                    # Threads contend for Python: the edit is drawn first, then the summary.
+                    settle_s = _SETTLE_S if order else _DRAWING_S
+                self._launch(request, settle_s)
 
     def _launch(self, request: Request, settle_s: float) -> None:
         analysis_id = request.analysis.id

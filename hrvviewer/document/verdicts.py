@@ -1,5 +1,6 @@
 """The findings that a reviewer goes through, and what confirming or rejecting one does."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from hrvviewer.analyses.rhythm.findings import Findings
 from hrvviewer.analyses.rhythm.tables import by_seriousness
 from hrvviewer.document import corrections
 from hrvviewer.document.review import Review
-from hrvviewer.model.beats import BeatClass, Beats
+from hrvviewer.model.beats import BeatClass, Beats, Timing
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S
 from hrvviewer.model.result import Event
@@ -19,6 +20,7 @@ _URGENT = ("vf", "vt", "pause", "silence", "af")
 _SPAN_KINDS = {"af": SpanKind.AF, "af_brief": SpanKind.AF, "vf": SpanKind.VF}
 _ECTOPIC = {"v": BeatClass.V, "vt": BeatClass.V, "s": BeatClass.S, "svt": BeatClass.S}
 _ECTOPIC["premature"] = BeatClass.Q
+_RATES = ("rate", "bradycardia", "tachycardia")
 _WHOLE_STRIP_S = 6.0
 
 
@@ -49,11 +51,15 @@ class Finding:
         return ", ".join(part for part in parts if part)
 
 
-def findings_to_review(findings: Findings) -> list[Finding]:
-    """The most serious first. The extremes of rate follow VF, VT, pauses and AF."""
-    extremes = findings.extremes()
+def findings_to_review(findings: Findings | Sequence[Episode]) -> list[Finding]:
+    """The most serious first. The extremes of rate follow VF, VT, pauses and AF.
+
+    A recording without beats has episodes alone.
+    """
+    extremes = findings.extremes() if isinstance(findings, Findings) else {}
+    episodes = findings.episodes if isinstance(findings, Findings) else findings
     listed = []
-    for episode in by_seriousness(findings.episodes):
+    for episode in by_seriousness(episodes):
         honours = [title.split()[0].lower() for title, one in extremes.items() if one is episode]
         title = EPISODE_TITLES[episode.kind]
         listed.append(
@@ -79,7 +85,8 @@ def confirm(review: Review, episode: Episode) -> Review:
             for span in spans
         )
     elif kind == "long_interval":
-        kind, spans = "pause", (*spans, Span(SpanKind.PAUSE, episode.start_s, episode.end_s))
+        whole = corrections.unmark(review, [SpanKind.GAP], episode.start_s, episode.end_s)
+        kind, spans = "pause", (*whole.spans, Span(SpanKind.PAUSE, episode.start_s, episode.end_s))
     event = Event(kind, episode.start_s, episode.end_s)
     return replace(review, spans=spans, confirmed=tuple(dict.fromkeys((*review.confirmed, event))))
 
@@ -88,13 +95,20 @@ def reject(review: Review, episode: Episode, shown: Beats) -> tuple[Review, str]
     """Also what was done, in words. `shown` are the beats with the labels that the user sees."""
     start_s, end_s = episode.start_s, episode.end_s
     if (beat_class := _ECTOPIC.get(episode.kind.split("_")[0])) is not None:
-        chosen = (shown.time_s >= start_s) & (shown.time_s <= end_s) & (shown.label == beat_class)
+        ectopic = (
+            shown.label == beat_class if shown.timing is None else shown.timing == Timing.PREMATURE
+        )
+        chosen = (shown.time_s >= start_s) & (shown.time_s <= end_s) & ectopic
         outcome = f"{np.count_nonzero(chosen)} beats relabelled N"
         return corrections.relabel(review, chosen, BeatClass.N), outcome
     if _SPAN_KINDS.get(episode.kind) is SpanKind.AF:
         return corrections.unmark(review, [SpanKind.AF], start_s, end_s), "AF mark cleared"
+    if episode.kind in _RATES:
+        # Not as noise: that would take with it the runs and pauses that make a rate extreme.
+        outcome = "left out of the extremes of rate"
+        return corrections.mark(review, SpanKind.UNRATED, start_s, end_s), outcome
     # Anything else is wrong because its beats are, so the stretch cannot be used.
-    review = corrections.unmark(review, [SpanKind.VF, SpanKind.PAUSE], start_s, end_s)
+    review = corrections.unmark(review, [SpanKind.VF, SpanKind.PAUSE, SpanKind.GAP], start_s, end_s)
     margin_s = min(episode.duration_s, LONGEST_UNCONFIRMED_S) / 50 * (episode.kind != "vf")
     marked = corrections.mark(review, SpanKind.NOISE, start_s + margin_s, end_s - margin_s)
     return marked, f"{format_duration(episode.duration_s)} marked as noise"

@@ -67,6 +67,8 @@ class Beats:
         The labels are this program's, not the file's.
     corrected
         The beats that a reviewer has set, which no threshold changes again.
+    had_ectopy
+        Some label was not N before they were reviewed.
     """
 
     time_s: Floats
@@ -80,6 +82,7 @@ class Beats:
     timing: Ints | None = None
     automatic: bool = False
     corrected: Flags | None = None
+    had_ectopy: bool = False
 
     def __post_init__(self) -> None:
         if len(self.label) != len(self.time_s):
@@ -107,7 +110,6 @@ class Beats:
         """Why ventricular and supraventricular beats cannot be counted, if so."""
         if not self.classified:
             return "the file has no beat classes"
-        reviewed = self.corrected is not None and self.corrected.any()
-        if not (self.automatic or reviewed) and np.all(self.label == BeatClass.N):
+        if not (self.automatic or self.had_ectopy) and np.all(self.label == BeatClass.N):
             return "the file labels every beat N, and may never have been classified"
         return None

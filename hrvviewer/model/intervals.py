@@ -67,6 +67,7 @@ def intervals_between(
     marked = np.searchsorted(time_s, marks_s) - 1
     clean[marked[(marked >= 0) & (marked < len(rr_s))]] = False
     plausible = (rr_s >= SHORTEST_USABLE_S) & (rr_s <= LONGEST_UNCONFIRMED_S)
+    pauses = (span for span in spans if span.kind is SpanKind.PAUSE and not span.suspected)
     return Intervals(
         start_s=read_only(start_s),
         end_s=read_only(end_s),
@@ -74,7 +75,7 @@ def intervals_between(
         opening_label=read_only(label[:-1]),
         closing_label=read_only(label[1:]),
         clean=read_only(clean),
-        usable=read_only(clean & (plausible | touching(SpanKind.PAUSE))),
+        usable=read_only(clean & (plausible | overlapping(start_s, end_s, pauses))),
         in_af=read_only(touching(SpanKind.AF)),
         in_scope=read_only(within_ranges(start_s, end_s, scope_ranges_s)),
     )

@@ -44,6 +44,7 @@ _COLOURS = {
     "span_af": _PURPLE,
     "span_vf": _RED,
     "span_pause": _GREEN,
+    "span_unrated": _TEAL,
     "line_A1+": _BLUE,
     "line_A1-": _SKY,
     "line_A2+": _GREEN,

@@ -23,7 +23,9 @@ class SpanKind(StrEnum):
     VF = "vf"
     """Ventricular flutter or fibrillation: there are no beats to time."""
     PAUSE = "pause"
-    """A long interval that the ECG confirms to be empty."""
+    """A long interval that the ECG confirms to be empty. If suspected, its end was not seen."""
+    UNRATED = "unrated"
+    """A reviewer has ruled it out as an extreme of rate, a bradycardia or a tachycardia."""
 
 
 UNREADABLE = (SpanKind.GAP, SpanKind.NOISE, SpanKind.VF)
@@ -36,6 +38,7 @@ SPAN_TITLES = {
     SpanKind.AF: "AF",
     SpanKind.VF: "VF or flutter",
     SpanKind.PAUSE: "Pause",
+    SpanKind.UNRATED: "Rate rejected",
 }
 
 

@@ -10,17 +10,21 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 
 from hrvviewer import __version__
+from hrvviewer.analyses.rhythm.findings import Findings
 from hrvviewer.document.document import Document
 from hrvviewer.document.files import write_atomically
+from hrvviewer.document.verdicts import findings_to_review
 from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
+from hrvviewer.model.result import counted
 from hrvviewer.report.sections import fact_grid, section
 from hrvviewer.report.strip_figure import bookmarked_strips
 from hrvviewer.report.typography import BOLD, QUIET, REGULAR, ink, text, undrawable
 
 _MARGIN_PT = 42.0
 _WIDTH_PT = A4[0] - 2 * _MARGIN_PT
+_PRINTED_FINDINGS = 20
 _STANDING = (
     "Automatic findings, for a physician to confirm. hrvviewer is not a certified medical device "
     "and makes no diagnosis. Conduction, ST, QT and pacemaker function are not assessed."
@@ -84,6 +88,7 @@ def _opening(document: Document) -> list[Flowable]:
         *(text(warning) for warning in recording.warnings),
         text(_STANDING, "small"),
         *_notes(document),
+        *_confirmed(document),
         *bookmarked_strips(document, _WIDTH_PT),
     ]
 
@@ -93,6 +98,20 @@ def _notes(document: Document) -> Iterator[Flowable]:
         if note.strip():
             yield text(title.capitalize(), "subheading")
             yield from (text(line) for line in note.splitlines() if line.strip())
+
+
+def _confirmed(document: Document) -> Iterator[Flowable]:
+    """Those that still stand: a later correction may have changed or removed one."""
+    detail = document.compute("rhythm").detail if document.review.confirmed else None
+    if isinstance(detail, Findings | list):
+        clock, confirmed = document.recording.clock, set(document.review.confirmed)
+        findings = [finding for finding in findings_to_review(detail) if finding.event in confirmed]
+        yield text(f"Confirmed by the reviewer: {counted(len(findings), 'finding')}", "subheading")
+        for finding in findings[:_PRINTED_FINDINGS]:
+            when = clock.format(finding.episode.start_s, day=True)
+            yield text(f"{when}  {finding.title}: {finding.describe()}", "cell")
+        if len(findings) > _PRINTED_FINDINGS:
+            yield text(f"These are the {_PRINTED_FINDINGS} most serious.", "small")
 
 
 def _draw_margins(canvas: Canvas, document: Document) -> None:

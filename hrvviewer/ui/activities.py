@@ -1,6 +1,7 @@
 """Opening, exporting and the like in the background, with progress in the status bar."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt, Signal
@@ -37,7 +38,8 @@ class Activities(QWidget):
 
     def post(self, call: Callable[[], None]) -> None:
         """Have `call` made on the UI thread."""
-        self._posted.emit(call)
+        with suppress(RuntimeError):  # Cancelled work may outlive the window.
+            self._posted.emit(call)
 
     def start(
         self,

@@ -132,6 +132,12 @@ def test_brief_af_counts_towards_the_burden_only_if_the_file_marks_it():
         assert len(episodes(result, "af_brief")) == 1
 
 
+def test_af_that_is_interrupted_for_seconds_is_one_episode():
+    spans = Span(SpanKind.AF, 10, 40), Span(SpanKind.AF, 43, 80), Span(SpanKind.AF, 90, 140)
+    found = values(rhythm_of([1.0] * 200, spans=spans))
+    assert (found["af_episodes"], found["af_longest"], found["af_burden"]) == (2, 70, 58.5)
+
+
 def test_what_was_not_looked_for_has_a_reason_and_no_zero():
     measures = rhythm_of([1.0] * 100).measures
     assert all(measures[name].reason for name in ("af_burden", "vf_episodes", "v_beats"))

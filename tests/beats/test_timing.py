@@ -53,7 +53,7 @@ def test_a_new_rate_is_not_premature_for_ever(from_list):
 def test_lost_contact_in_a_list_of_intervals_is_no_pause(from_list):
     result = analyse(from_list([*REST_S, 6.0, *REST_S, 2.3, *REST_S]), "rhythm")
     assert "lost contact" in result.measures["pauses"].reason
-    assert [event.kind for event in result.events] == ["long_interval"]
+    assert [event.kind for event in result.events] == ["long_interval"] * 2
 
 
 def test_prematurity_is_a_setting_that_relabels_the_beats(from_list):

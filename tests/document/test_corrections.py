@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from hrvviewer.beats.splitting import smaller_half
 from hrvviewer.document import corrections, verdicts
 from hrvviewer.document.document import Document
+from hrvviewer.document.opening import open_document
 from hrvviewer.document.review import Bookmark, Notes
 from hrvviewer.document.review_file import open_review, save_review
 from hrvviewer.document.selection import inside_outline, odd_beat_times_s, prematurity_percent
@@ -17,7 +18,7 @@ from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Marker, Patient
 from hrvviewer.model.spans import Span, SpanKind
 from tests.beats.synthetic import detected, ecg_mv, recording_of, steady_times_s
-from tests.support import analyse, beat_recording, values
+from tests.support import analyse, beat_recording, values, write_intervals
 
 LABELS = "N" * 20 + "VVVV" + "N" * 20 + "S" + "N" * 30
 
@@ -240,6 +241,44 @@ def test_confirming_settles_suspected_af_and_a_long_interval():
         ("pause", "long"),
         ("af", ""),
     ]
+
+
+def test_rejecting_a_rate_keeps_the_run_that_made_it():
+    document = built()
+    before = values(analyse(document, "rhythm"))
+    fastest = next(f.episode for f in findings(document) if f.title == "Fastest rate")
+    document.edit("", verdicts.reject(document.review, fastest, document.recording.beats)[0])
+    after = values(analyse(document, "rhythm"))
+    assert after["hr_max"] < before["hr_max"]
+    assert (after["vt_episodes"], after["analysable"]) == (1, before["analysable"])
+
+
+def test_a_confirmed_pause_in_a_list_of_intervals_is_counted_and_follows_its_beat(tmp_path):
+    document = open_document(write_intervals(tmp_path / "rr.txt", [0.8] * 30 + [4.2] + [0.8] * 30))
+    (hole,) = (f.episode for f in findings(document) if f.episode.kind == "long_interval")
+    document.edit("", verdicts.confirm(document.review, hole))
+    document.edit(
+        "", corrections.move_beat(document.review, 31, hole.end_s + 0.004, document.recording)
+    )
+    assert values(analyse(document, "rhythm"))["longest_pause"] == pytest.approx(4.204)
+    assert findings(document)[0].event in document.review.confirmed
+
+
+def test_a_correction_neither_gives_nor_takes_the_counts_of_ectopy():
+    for labels, expected in (("N" * 20, None), ("NNNV" + "N" * 16, 0)):
+        document = built(labels=labels)
+        document.edit("", corrections.relabel(document.review, at(document, 3), BeatClass.N))
+        assert values(analyse(document, "rhythm"))["v_beats"] == expected
+
+
+def test_clearing_noise_does_not_make_a_pause_of_a_silence():
+    time_s = steady_times_s(120)
+    values_mv = ecg_mv(time_s[(time_s < 50) | (time_s > 59)], 120)
+    values_mv[:, 56 * 250 : 59 * 250] = 0
+    document = Document(detected(values_mv))
+    document.edit("", corrections.unmark(document.review, [SpanKind.NOISE], 0, 120))
+    found = values(analyse(document, "rhythm"))
+    assert (found["pauses"], found["long_intervals"], round(found["hr_mean"])) == (0, 1, 75)
 
 
 def test_every_window_around_a_premature_beat_leads_to_that_beat():

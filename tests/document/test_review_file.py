@@ -72,6 +72,13 @@ def test_a_review_moves_with_its_folder(saved, tmp_path):
     assert (len(document.recording.leads), document.recording.warnings) == (2, ())
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_folder_name_in_a_legacy_code_page_is_saved(saved, tmp_path):
+    folder = (saved.parent / "ecg").rename(tmp_path / os.fsdecode(b"M\xfcller"))
+    save_review(open_document(folder / "case.hea"), saved)
+    assert open_document(saved).recording.path == folder / "case.hea"
+
+
 def test_a_moved_source_is_reported_and_can_be_located(saved, tmp_path):
     expected = figures(open_document(saved))
     (saved.parent / "ecg").rename(tmp_path / "elsewhere")
@@ -216,6 +223,8 @@ def test_the_command_line_saves_and_reads_a_review(saved, capsys, tmp_path):
     assert analyses(copy) == first
     assert main(["beats", str(saved), "-o", str(tmp_path / "beats.csv")]) == 0
     assert (tmp_path / "beats.csv").read_text().splitlines()[8].endswith(",V")
+    assert main(["analyze", str(source), "--only", "rhythm", "--save", str(saved)]) == 1
+    assert "holds a reviewer's work" in capsys.readouterr().err
     assert main(["analyze", str(saved), "--beats", "detect"]) == 1
     assert "keeps its beats" in capsys.readouterr().err
 

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from pypdf import PdfReader
 
@@ -7,10 +8,11 @@ from hrvviewer.analyses.protocol import RESEARCH_NOTICE
 from hrvviewer.document.document import Document
 from hrvviewer.document.map_view import Colouring
 from hrvviewer.document.opening import open_recording
+from hrvviewer.document.review import Bookmark
 from hrvviewer.model.recording import SYNTHETIC_NOTICE, Patient
 from hrvviewer.model.scope import Scope
 from hrvviewer.report.pdf import write_report
-from tests.support import beat_recording, sinus_intervals_s
+from tests.support import beat_recording, signal_recording, sinus_intervals_s
 
 
 def pages(document, tmp_path, analysis_ids=None):
@@ -30,7 +32,8 @@ def test_the_report_prints_the_results_numbers_and_parameters(demo, tmp_path):
         assert all(plot.title in text for plot in result.plots.values())
         for quantity in () if result.reason else analysis.quantities:
             measure = result.measures[quantity.name]
-            assert (measure.reason or f"{quantity.title} {measure.text}") in text
+            printed_as = measure.reason or f"{quantity.title} {measure.text}"
+            assert (printed_as in text) != (quantity.rare and measure.value is None)
     assert "B1=0.17" in text
     assert RESEARCH_NOTICE in text
     assert all(SYNTHETIC_NOTICE in page and "09:00:00 to 14:33:20 only" in page for page in printed)
@@ -66,3 +69,16 @@ def test_real_records(data, tmp_path, name, beats):
     printed = pages(Document(open_recording(data / name)), tmp_path)
     assert f"Beats {beats}" in printed[0]
     assert "SYNTHETIC" not in " ".join(printed)
+
+
+def test_a_second_of_strip_measures_25_mm_and_a_millivolt_10(tmp_path):
+    pulses_mv = np.where(np.arange(5000) % 250 == 0, 1.0, 0.0)
+    document = Document(signal_recording(pulses_mv))
+    document.edit("", replace(document.review, bookmarks=(Bookmark(10.0, "Pulses"),)))
+    write_report(document, tmp_path / "strip.pdf", [])
+    operations = PdfReader(tmp_path / "strip.pdf").pages[0].get_contents().operations
+    last_move = max(index for index, (_, name) in enumerate(operations) if name == b"m")
+    points = [operands for operands, name in operations[last_move:] if name == b"l"]
+    x_mm, y_mm = np.array(points, dtype=float).T * 25.4 / 72
+    assert np.ptp(y_mm) == pytest.approx(10, abs=0.01)
+    assert np.diff(x_mm[y_mm > y_mm.mean()]) == pytest.approx([25] * 6, abs=0.01)

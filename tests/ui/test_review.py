@@ -116,7 +116,8 @@ def test_a_whole_review_of_the_demo(demo_window, figure, settle, answer, tmp_pat
     settle(window)
     printed = " ".join(page.extract_text() for page in PdfReader(tmp_path / "demo.pdf").pages)
     assert all(
-        text in printed for text in ("Sven <b>Vest", "One pause at night.", "The pause", "dizzy")
+        text in printed
+        for text in ("Sven <b>Vest", "One pause at night.", "The pause", "dizzy", "3 findings")
     )
     press(window, "F7")
     assert workspace.changes.edits[0].title == "Edited the notes"
@@ -212,6 +213,12 @@ def test_a_click_elsewhere_drops_the_selection_so_that_a_key_hits_one_beat(plain
     click(paper, paper.x_of(time_s[5]), 60)
     press(window, "V")
     assert (figure(window, "v_beats"), window.workspace.docks["mcurve"].isVisible()) == (1, True)
+
+
+def test_a_key_changes_nothing_while_the_cursor_is_away_from_the_selection(plain_window):
+    press(plain_window, ".", "M", ".", "M", "R", "PgDown", "Del")
+    assert "2 beats elsewhere are selected" in plain_window.activities.message.text()
+    assert not plain_window.runner.document.modified
 
 
 def test_templates_are_split_and_merged(plain_window, settle):

@@ -82,6 +82,26 @@ def test_a_second_window_is_warned_and_does_not_overwrite_unasked(
     assert open_document(review).review.beats.label[:2].tolist() == [BeatClass.V] * 2
 
 
+def test_recovered_work_does_not_overwrite_a_later_save_unasked(edited, review, qtbot, settle):
+    press(edited, ".", "V")
+    edited.close_document()
+    edited.open_file(review)
+    settle(edited)
+    press(edited, "F", "Ctrl+S", "Ctrl+W")
+    edited.opener.offer_recovery()
+    reply(qtbot, edited, "Recover")
+    settle(edited)
+    press(edited, "Ctrl+S")
+    assert "changed on disk" in reply(qtbot, edited, "Cancel")
+
+
+def test_a_discard_does_not_cover_later_work(edited):
+    edited.saving.give_up()
+    assert not edited.saving.unsaved
+    press(edited, ".", "V")
+    assert edited.saving.unsaved
+
+
 def test_a_moved_recording_is_located_from_the_window(
     edited, review, qtbot, answer, settle, tmp_path
 ):

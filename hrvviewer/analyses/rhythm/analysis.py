@@ -54,7 +54,7 @@ class Rhythm(Analysis):
             if not (episodes := list(fibrillation(study, None, settings))):
                 raise
             values: Values = {quantity.name: str(error) for quantity in QUANTITIES}
-            result = Result(tables=tables.episode_tables(episodes, {}))
+            result = Result(tables=tables.episode_tables(episodes, {}), detail=episodes)
         else:
             findings = find(study, settings)
             episodes, values, recording = findings.episodes, values_of(findings), study.recording
@@ -68,7 +68,7 @@ class Rhythm(Analysis):
                 notes=tuple(_notes(study, findings)),
                 detail=findings,
             )
-        vf_episodes = sum(episode.kind == "vf" for episode in episodes)
+        vf_episodes = sum(episode.kind == "vf" and not episode.continued for episode in episodes)
         searched = vf_episodes or SpanKind.VF in study.recording.assessed
         values["vf_episodes"] = vf_episodes if searched else "no ECG was searched for it"
         events = tuple(Event(e.kind, e.start_s, e.end_s) for e in episodes)
@@ -92,7 +92,9 @@ def _worded(measures: dict[str, Measure], study: Study) -> dict[str, Measure]:
 
 
 def _notes(study: Study, findings: Findings) -> Iterator[str]:
-    yield f"Beats from {study.beats.source}."
+    corrected = 0 if study.beats.corrected is None else int(study.beats.corrected.sum())
+    by_hand = f"; {counted(corrected, 'beat')} set by the reviewer" if corrected else ""
+    yield f"Beats from {study.beats.source}{by_hand}."
     if any(episode.remark == "suspected" for episode in findings.of_kind("af")):
         yield "AF is suspected from the intervals alone; confirm it on an ECG."
     if silent := len(findings.of_kind("silence")):

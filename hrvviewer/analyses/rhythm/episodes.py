@@ -9,7 +9,7 @@ from hrvviewer.analyses.parameters import Settings
 from hrvviewer.analyses.rhythm.tachogram import Tachogram
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Flags, moving_sum, runs_of
-from hrvviewer.model.spans import SpanKind, covered, stretches_of, without
+from hrvviewer.model.spans import SpanKind, covered, merged, overlapping, stretches_of, without
 
 EPISODE_TITLES = {
     "vf": "VF or flutter",
@@ -37,26 +37,37 @@ EPISODE_TITLES = {
 }
 """The most serious first."""
 
-_SMOOTHING_REACH = 2
+_SMOOTHING_REACH = 5
+_LONGEST_LISTED_GAP_S = 30.0
+# Annotators interrupt AF for a ventricular run, which does not end it.
+_AF_BRIDGE_S = 5.0
 
 
 @dataclass(frozen=True)
 class Episode:
+    """A `continued` one is a later piece of an episode that the analysed hours cut in two."""
+
     kind: str
     start_s: float
     end_s: float
     beats: int | None = None
     rate_bpm: float | None = None
     remark: str = ""
+    continued: bool = False
 
     @property
     def duration_s(self) -> float:
         return round(self.end_s - self.start_s, 9)
 
 
-def long_intervals(tachogram: Tachogram, settings: Settings) -> Iterator[Episode]:
-    intervals = tachogram.intervals
-    long = intervals.clean & intervals.in_scope & (intervals.rr_s >= settings["pause_s"])
+def long_intervals(study: Study, tachogram: Tachogram, settings: Settings) -> Iterator[Episode]:
+    intervals, listed = tachogram.intervals, tachogram.intervals.clean
+    if not study.beats.classified and not study.recording.leads:
+        # In a bare list, a hole of seconds was read as a gap, but may have been a pause.
+        gaps = (span for span in study.recording.spans if span.kind is SpanKind.GAP)
+        in_gap = overlapping(intervals.start_s, intervals.end_s, gaps)
+        listed = listed | (in_gap & (intervals.rr_s <= _LONGEST_LISTED_GAP_S))
+    long = listed & intervals.in_scope & (intervals.rr_s >= settings["pause_s"])
     for index in np.flatnonzero(long):
         span_s = float(intervals.start_s[index]), float(intervals.end_s[index])
         if tachogram.empty[index]:
@@ -79,7 +90,7 @@ def silences(study: Study, settings: Settings) -> Iterator[Episode]:
 
 
 def rate_episodes(tachogram: Tachogram, settings: Settings) -> Iterator[Episode]:
-    """One odd beat does not end an episode while the mean of five intervals stays in it."""
+    """Odd beats, as in AF, do not end an episode while the mean of 11 intervals stays in it."""
     rr_s, timed = tachogram.intervals.rr_s, tachogram.timed
     count = np.maximum(moving_sum(timed, _SMOOTHING_REACH), 1)
     mean_s = moving_sum(np.where(timed, rr_s, 0), _SMOOTHING_REACH) / count
@@ -107,15 +118,18 @@ def fibrillation(
     outside = without(np.array([[-np.inf, np.inf]]), np.array(study.ranges_s).reshape(-1, 2))
     for span_kind in (SpanKind.VF, SpanKind.AF):
         marked = stretches_of((s for s in recording.spans if not s.suspected), span_kind)
-        for whole in stretches_of(recording.spans, span_kind):
+        marked = merged(marked, _AF_BRIDGE_S if span_kind is SpanKind.AF else 0)
+        for whole in merged(np.concatenate([marked, stretches_of(recording.spans, span_kind)])):
             brief = span_kind is SpanKind.AF and whole[1] - whole[0] < settings["af_s"]
             remark = "" if covered(whole[:1], marked)[0] else "suspected"
-            for start_s, end_s in without(whole[None], outside).tolist():
+            for piece, (start_s, end_s) in enumerate(without(whole[None], outside).tolist()):
                 beats, rate_bpm = None, None
                 if tachogram and span_kind is SpanKind.AF:
                     beats, rate_bpm = tachogram.between(start_s, end_s)
+                    if rate_bpm is None:  # Nothing of it can be analysed.
+                        continue
                 kind = "af_brief" if brief else span_kind.value
-                yield Episode(kind, start_s, end_s, beats, rate_bpm, remark)
+                yield Episode(kind, start_s, end_s, beats, rate_bpm, remark, continued=piece > 0)
 
 
 def in_counted_af(tachogram: Tachogram, episodes: list[Episode]) -> Flags:
@@ -127,4 +141,4 @@ def in_counted_af(tachogram: Tachogram, episodes: list[Episode]) -> Flags:
     )
     intervals = tachogram.intervals
     middle_s = (intervals.start_s + intervals.end_s) / 2
-    return covered(middle_s, np.array(counted).reshape(-1, 2)) & tachogram.usable
+    return covered(middle_s, np.array(counted).reshape(-1, 2)) & tachogram.usable & intervals.in_af

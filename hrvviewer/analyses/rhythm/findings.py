@@ -66,7 +66,7 @@ def find(study: Study, settings: Settings) -> Findings:
     tachogram, sequence = tachogram_of(study), sequence_of(study)
     episodes = [
         *fibrillation(study, tachogram, settings),
-        *long_intervals(tachogram, settings),
+        *long_intervals(study, tachogram, settings),
         *silences(study, settings),
         *rate_episodes(tachogram, settings),
         *ectopic_episodes(sequence, settings),
@@ -90,7 +90,7 @@ def _unknown(study: Study, tachogram: Tachogram, settings: Settings) -> dict[str
         unknown |= {"v": reason, "s": reason}
     if beats.timing is None:
         unknown["premature"] = "the beats are not marked by timing"
-    if not beats.classified:
+    if not beats.classified and not any(span.kind is SpanKind.PAUSE for span in recording.spans):
         unknown["pause"] = "without an ECG or beat classes, a long interval may be lost contact"
     marked = any(span.kind is SpanKind.AF for span in recording.spans)
     if SpanKind.AF not in recording.assessed and not marked:

@@ -1,6 +1,7 @@
 """The figures of the rhythm analysis."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -53,8 +54,8 @@ QUANTITIES = (
     Quantity("fusion_beats", "Fusion beats"),
     Quantity("paced_beats", "Paced beats"),
     Quantity("unclassified_beats", "Unclassified beats"),
-    *_ectopy("premature", "Premature"),
-    Quantity("artefact_beats", "Artefacts by timing"),
+    *(replace(quantity, rare=True) for quantity in _ectopy("premature", "Premature")),
+    Quantity("artefact_beats", "Artefacts by timing", rare=True),
 )
 _NONE_FOUND = "none was found"
 
@@ -85,7 +86,7 @@ def values_of(findings: Findings) -> Values:
     }
     by_topic["af"] = {
         "af_burden": 100 * af_rr_s.sum() / (analysable_s or np.inf),
-        "af_episodes": len(af),
+        "af_episodes": sum(not episode.continued for episode in af),
         "af_longest": max((episode.duration_s for episode in af), default=_NONE_FOUND),
         "af_rate": 60 / af_rr_s.mean() if len(af_rr_s) else _NONE_FOUND,
     }

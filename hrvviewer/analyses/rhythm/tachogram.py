@@ -54,13 +54,16 @@ class Tachogram:
 def tachogram_of(study: Study) -> Tachogram:
     beats, intervals, recording = study.beats, study.intervals, study.recording
     rr_s = intervals.rr_s
-    confirmed = covered(intervals.start_s + rr_s / 2, stretches_of(recording.spans, SpanKind.PAUSE))
+    pauses = stretches_of((span for span in recording.spans if not span.suspected), SpanKind.PAUSE)
+    middle_s = intervals.start_s + rr_s / 2
+    confirmed = covered(middle_s, pauses)
     seen = recording.leads or SpanKind.PAUSE in recording.assessed
     longest_s = LONGEST_UNCONFIRMED_S if seen else _LONGEST_LABELLED_PAUSE_S
     # In a bare list of intervals, a long one may as well be lost contact.
     empty = confirmed | ((rr_s <= longest_s) & beats.classified)
     timed = intervals.clean & intervals.in_scope & (rr_s >= _SHORTEST_TIMED_S)
     timed &= empty | (rr_s <= LONGEST_UNCONFIRMED_S)
+    timed &= ~covered(middle_s, stretches_of(recording.spans, SpanKind.UNRATED))
     if beats.timing is not None:
         artefact_s = beats.time_s[beats.timing == Timing.ARTEFACT]
         timed &= ~np.isin(intervals.end_s, artefact_s) & ~np.isin(intervals.start_s, artefact_s)

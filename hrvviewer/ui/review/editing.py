@@ -56,9 +56,9 @@ class Editing:
     def relabel(self, beat_class: BeatClass, *, only_at_cursor: bool = False) -> None:
         chosen = self._chosen(only_at_cursor)
         review = corrections.relabel(self._document.review, chosen, beat_class)
-        self._apply(f"Relabelled {_beats(chosen)} as {beat_class.name}", review, chosen)
-        if not only_at_cursor:
+        if not only_at_cursor and len(self._document.selection):
             self._document.select(np.zeros(0))
+        self._apply(f"Relabelled {_beats(chosen)} as {beat_class.name}", review, chosen)
 
     def delete(self) -> None:
         chosen, document = self._chosen(), self._document
@@ -102,8 +102,8 @@ class Editing:
         for cut in cuts:
             review = corrections.unmark(review, *cut)
         if review.spans == document.review.spans:
-            raise SettingError("no noise, AF or VF is marked here")
-        self._apply("Cleared marks of noise, AF or VF", review, cuts[0][1])
+            raise SettingError("nothing is marked here")
+        self._apply("Cleared marks", review, cuts[0][1])
         document.set_stretch(None)
 
     def add_entry(self, kind: str) -> None:
@@ -126,7 +126,9 @@ class Editing:
             review, title = verdicts.confirm(document.review, finding.episode), "Confirmed"
             title += f": {finding.title} at {when}"
         else:
-            review, outcome = verdicts.reject(document.review, finding.episode, self.beats)
+            review, outcome = verdicts.reject(
+                document.review, finding.episode, document.recording.beats or document.review.beats
+            )
             title = f"Rejected: {finding.title} at {when}; {outcome}"
         self._apply(title, review, finding.shown_at_s)
         if not events.go_on_from(row):
@@ -161,7 +163,7 @@ class Editing:
                 raise SettingError("these beats do not differ")
             review = corrections.regroup(self._document.review, leaving)
             self._apply(f"Split {_beats(leaving)} off into a template", review, leaving)
-            self._document.select(time_s[parted], "the new template")
+            self._workspace.selection.select_beats(time_s[parted], "the new template")
 
         if np.array_equal(chosen, beats.template == beats.template[chosen][0]):
             self._activities.start(
@@ -200,7 +202,14 @@ class Editing:
         return self._document.selection.among(self.beats.time_s)
 
     def _chosen(self, only_at_cursor: bool = False) -> Flags:
-        if len(self._document.selection) and not only_at_cursor:
+        document, selected_s = self._document, self._document.selection.time_s
+        if len(selected_s) and not only_at_cursor:
+            nearest_s = selected_s[nearest_index(selected_s, document.cursor_s)]
+            if nearest_s != self.beats.time_s[nearest_index(self.beats.time_s, document.cursor_s)]:
+                raise SettingError(
+                    f"{counted(len(selected_s), 'beat')} elsewhere are selected. Go to one of them "
+                    "to change them all, or press Esc to change the beat at the cursor"
+                )
             return self._selected()
         return np.asarray(np.arange(len(self.beats)) == self.beat_at_cursor())
 

@@ -98,7 +98,9 @@ class EventPanel(Panel):
         if state.result and state.result is not self._listed:
             before = self.findings[self.tiles.rows[0]].event if self.tiles.rows else None
             detail, self._listed = state.result.detail, state.result
-            self.findings = findings_to_review(detail) if isinstance(detail, Findings) else []
+            self.findings = (
+                findings_to_review(detail) if isinstance(detail, Findings | list) else []
+            )
             events = [finding.event for finding in self.findings]
             self.tiles.show_rows(len(events), events.index(before) if before in events else None)
         done = sum(finding.event in self._confirmed for finding in self.findings)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hrvviewer.document.document import Document
+from hrvviewer.model.arrays import nearest_index
 from hrvviewer.model.errors import SettingError
 from hrvviewer.ui.review.editing import Editing
 
@@ -29,7 +30,10 @@ def select_nothing(document: Document) -> None:
 
 def select_between_calipers(document: Document, editing: Editing) -> None:
     time_s, (start_s, end_s) = editing.beats.time_s, editing.stretch_s()
-    document.select(time_s[(time_s >= start_s) & (time_s <= end_s)], "between the calipers")
+    between_s = time_s[(time_s >= start_s) & (time_s <= end_s)]
+    document.select(between_s, "between the calipers")
+    if len(between_s):
+        document.move_cursor(between_s[nearest_index(between_s, document.cursor_s)])
 
 
 def select_template(document: Document, editing: Editing) -> None:
@@ -44,5 +48,5 @@ def omit_beat(document: Document, editing: Editing) -> None:
     """The cursor goes on to the next selected beat."""
     selection, time_s = document.selection, editing.beats.time_s[editing.beat_at_cursor()]
     document.select(selection.time_s[selection.time_s != time_s], selection.origin)
-    if len(later_s := selection.time_s[selection.time_s > time_s]):
-        document.move_cursor(later_s[0])
+    if len(left_s := document.selection.time_s):
+        document.move_cursor(left_s[min(int(np.searchsorted(left_s, time_s)), len(left_s) - 1)])

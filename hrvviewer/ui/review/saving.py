@@ -45,12 +45,16 @@ class Saving:
         recovered: Path | None = None,
     ) -> None:
         self._document, self._workspace, self._activities = document, workspace, activities
-        self._on_saved, self._given_up = on_saved, False
+        self._on_saved = on_saved
+        self._given_up: object = None
         self._lock: QLockFile | None = None
+        self._stamp: tuple[int, int] | None = None
         self.autosave = Autosave(
             document, recovery_folder, activities.post, self._autosave_failed, recovered
         )
         self._hold(document.review_path)
+        if self._stamp and self._stamp > (_stamp(recovered) or self._stamp):
+            self._stamp = None  # The review was saved after the work that is being recovered.
         self._watch = QTimer(interval=_WATCH_MS)
         self._watch.timeout.connect(self._check_source)
         self._watch.start()
@@ -61,7 +65,7 @@ class Saving:
     def release(self) -> None:
         self._workspace.patient.commit()
         self._watch.stop()
-        self.autosave.stop(discard=self._given_up)
+        self.autosave.stop(discard=self._given_up == self._document.state)
         self._hold(None)
 
     def when_safe(self, go_on: Callable[[], object]) -> None:
@@ -81,11 +85,11 @@ class Saving:
     @property
     def unsaved(self) -> bool:
         self._workspace.patient.commit()
-        return self._document.modified and not self._given_up
+        return self._document.modified and self._given_up != self._document.state
 
     def give_up(self) -> None:
-        """The document is about to be closed without its changes."""
-        self._given_up = True
+        """The changes so far need not be kept. If it stays open after all, later ones are."""
+        self._given_up = self._document.state
 
     def save(self, then: Callable[[], object] = lambda: None) -> None:
         path = self._document.review_path
@@ -94,7 +98,7 @@ class Saving:
         elif _stamp(path) in (self._stamp, None):
             self._write(path, then)
         else:
-            text = f"{path.name} was saved from elsewhere after it was opened here."
+            text = f"{path.name} has been saved from elsewhere since this work began."
             answers = {
                 "Save as…": partial(self.save_as, then),
                 "Overwrite": partial(self._write, path, then),

@@ -64,6 +64,7 @@ class SelectionPanel(Panel):
     def __init__(self, display: Display, trigger: Callable[[str], None]) -> None:
         super().__init__()
         self._display, self._trigger = display, trigger
+        self._drawn: object = None
         self.summary, self._classes = ElidedLabel(), ElidedLabel(quiet=True)
         self.superimposed, self._caption = Superimposed(), ElidedLabel(quiet=True)
         self.gallery = Tiles(self._paint_strip, 4.2, "Selected beats")
@@ -72,11 +73,15 @@ class SelectionPanel(Panel):
         )
         buttons = [
             button(
-                c.name, f"Relabel all as {title} ({c.name})", partial(trigger, f"{c.name}: {title}")
+                c.name,
+                f"Relabel all as {title} ({c.name})",
+                partial(self._for_all, f"{c.name}: {title}"),
             )
             for c, title in CLASS_TITLES.items()
         ]
-        delete = button("Delete", "Delete all of them (Del)", partial(trigger, "Delete the beats"))
+        delete = button(
+            "Delete", "Delete all of them (Del)", partial(self._for_all, "Delete the beats")
+        )
         omit = button(
             "Omit", "Take the beat at the cursor out (O)", partial(trigger, "Omit the beat")
         )
@@ -112,6 +117,9 @@ class SelectionPanel(Panel):
     def refresh(self) -> None:
         selection, recording = self.document.selection, self.document.recording
         self.show_cursor()
+        if self._drawn == (selection, recording):  # Only the calipers have moved.
+            return
+        self._drawn = selection, recording
         self.summary.setText(f"{counted(len(selection), 'beat')}: {selection.origin}")
         self.superimposed.setVisible(bool(recording.leads))
         if not (beats := recording.beats) or not len(selection):
@@ -134,6 +142,11 @@ class SelectionPanel(Panel):
             self.superimposed.waves_mv, caption = [], f"The ECG cannot be read: {error}"
         self._caption.setText(f"{caption}; scaled to fit" if recording.leads else "Intervals in ms")
         self.superimposed.update()
+
+    def _for_all(self, title: str) -> None:
+        """Unlike a key, these buttons mean the selection wherever the cursor is."""
+        self.select_beats(self.document.selection.time_s, self.document.selection.origin)
+        self._trigger(title)
 
     def _paint_strip(self, painter: QPainter, area: QRectF, index: int) -> None:
         document, line_px = self.document, self.fontMetrics().height()
