@@ -8,17 +8,22 @@ import numpy as np
 from hrvviewer.beats.detection import Detection, detect_beats
 from hrvviewer.beats.fibrillation import suspected_af
 from hrvviewer.beats.pauses import confirmed_pauses
+from hrvviewer.beats.quality import LONGEST_PAUSE_S
 from hrvviewer.beats.scoring import match
 from hrvviewer.beats.templates import find_templates
 from hrvviewer.beats.timing import marked_by_timing
+from hrvviewer.model.arrays import Floats, moving_quantile
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
-from hrvviewer.model.spans import SpanKind, covered, stretches_of
+from hrvviewer.model.result import counted
+from hrvviewer.model.spans import SpanKind, covered, in_unreadable, stretches_of
 
 LOWEST_RATE_HZ = 60
 _VALIDATED_RATE_HZ = 100
+_MISSED_BEAT = 1.75
+_DOUBTED_S = 2.0
 _FOUND_IN_ECG = frozenset({SpanKind.NOISE, SpanKind.VF, SpanKind.PAUSE})
 
 
@@ -104,6 +109,17 @@ def _beside_labels(recording: Recording, beats: Beats, detection: Detection) -> 
             classified=True,
             automatic=True,
         )
+    warnings = recording.warnings
+    if len(
+        missed_s := _missed_by_file_s(
+            recording, beats, np.delete(found.time_s, partner[partner >= 0])
+        )
+    ):
+        beats = replace(beats, artefact_marks_s=np.union1d(beats.artefact_marks_s, missed_s))
+        warnings += (
+            f"The ECG shows {counted(len(missed_s), 'beat')} that the file lacks; the long "
+            "intervals around them are left out.",
+        )
     outline = np.pad(detection.outline, [(0, 1), (0, 0)])[partner]
     beats = replace(beats, template=find_templates(outline, beats.label))
     kinds = {SpanKind.NOISE, SpanKind.VF} - recording.assessed
@@ -116,4 +132,20 @@ def _beside_labels(recording: Recording, beats: Beats, detection: Detection) -> 
         if span.kind in kinds and not covered(np.array([span.start_s, span.end_s]), marked_vf).any()
     )
     assessed = recording.assessed | _FOUND_IN_ECG
-    return replace(recording, beats=beats, spans=recording.spans + spans, assessed=assessed)
+    return replace(
+        recording, beats=beats, spans=recording.spans + spans, warnings=warnings, assessed=assessed
+    )
+
+
+def _missed_by_file_s(recording: Recording, beats: Beats, unmatched_s: Floats) -> Floats:
+    """Detected beats in the midst of what would otherwise pass for a pause or a slow rate.
+
+    Labels with classes have usually been checked, so they are doubted in a pause only.
+    """
+    rr_s, following = np.diff(beats.time_s), np.searchsorted(beats.time_s, unmatched_s)
+    within = (
+        (following > 0) & (following < len(beats)) & ~in_unreadable(unmatched_s, recording.spans)
+    )
+    long = (rr_s > _MISSED_BEAT * moving_quantile(rr_s, 8)) & (rr_s <= LONGEST_PAUSE_S)
+    long &= beats.automatic | (rr_s >= _DOUBTED_S)
+    return np.asarray(unmatched_s[within][long[following[within] - 1]])

@@ -132,6 +132,15 @@ def test_the_files_beats_are_kept_unless_detection_is_asked_for():
     assert (letters(found), found.source) == ("N" * len(time_s), "automatic detection")
 
 
+def test_beats_that_the_file_lacks_make_no_pause():
+    time_s = steady_times_s(60)
+    labels = Beats(np.delete(time_s, [30, 31]), np.zeros(71, np.uint8), 0.004, "the file")
+    recording = detected(ecg_mv(time_s, 60), beats=labels)
+    found = values(analyse(recording, "rhythm"))
+    assert (found["beats"], found["pauses"], round(found["hr_min"])) == (71, 0, 75)
+    assert "2 beats that the file lacks" in recording.warnings[0]
+
+
 def test_beats_without_classes_get_them_from_the_ecg():
     pattern = ("N" * 11 + "V") * 5 + "NNN"
     time_s = timed(pattern, {"NN": 0.8, "V": 0.5, "VN": 1.1})

@@ -53,7 +53,9 @@ def relabelling_ms(window):
     """Until the key has been acted on, until the header is new, and until every panel is."""
     document = window.runner.document
     beats = document.review.beats
-    document.select(beats.time_s[beats.label == BeatClass.V][:RELABELLED], "a benchmark")
+    chosen_s = beats.time_s[beats.label == BeatClass.V][:RELABELLED]
+    window.workspace.selection.select_beats(chosen_s, "a benchmark")
+    spin_until(lambda: not window.busy)
     QApplication.processEvents()
     steps = (
         window.menus.actions["F: fusion"].trigger,
@@ -61,7 +63,7 @@ def relabelling_ms(window):
         lambda: spin_until(lambda: not window.busy),
     )
     times_ms = np.cumsum([milliseconds(step) for step in steps])
-    document.undo()
+    assert document.undo(), "nothing was relabelled"
     spin_until(lambda: not window.busy)
     return times_ms
 
