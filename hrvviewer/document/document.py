@@ -25,6 +25,7 @@ from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Cell, Result, counted
 from hrvviewer.model.scope import Scope
+from hrvviewer.model.spans import SpanKind, stretches_of
 
 _PREMATURITY = "rhythm.prematurity"
 
@@ -40,6 +41,13 @@ class Request:
 
     def run(self, progress: Progress) -> Result:
         return run_analysis(self.analysis, self.study, self.settings, progress)
+
+
+def _first_readable_s(recording: Recording) -> float:
+    """Many recordings open with a calibration wave, or with the leads being put on."""
+    noise = stretches_of(recording.spans, SpanKind.NOISE)
+    opens_with_noise = len(noise) and noise[0, 0] < 1 and noise[0, 1] < recording.duration_s - 1
+    return float(noise[0, 1]) if opens_with_noise else 0.0
 
 
 class Document(Reviewed):
@@ -68,7 +76,7 @@ class Document(Reviewed):
         self._map_view = MapView()
         # Without an ECG there is nothing to see before the first beat.
         beats = None if recording.leads else recording.beats
-        self._cursor_s = float(beats.time_s[0]) if beats else 0.0
+        self._cursor_s = float(beats.time_s[0]) if beats else _first_readable_s(recording)
         self._saved_state = self.state
 
     def _make_announcers(self) -> None:
@@ -131,6 +139,7 @@ class Document(Reviewed):
         self._begin(recording)
         self._parts_changed(Part)
         self.edited.announce()
+        self.move_cursor(self._cursor_s or _first_readable_s(recording))
 
     def set_source(self, recording: Recording, source: Source) -> None:
         """The same recording, with its ECG from elsewhere."""

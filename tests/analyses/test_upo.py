@@ -105,9 +105,10 @@ def test_unusable_ecg_gives_a_reason(recording, parameters, reason):
     assert reason in analyse(recording, "upo", **parameters).measures["lyapunov"].reason
 
 
-def test_marked_noise_is_named(demo):
-    notes = analyse(demo, "upo", start_s=rhythm.NOISE_BURSTS[0].start_s).notes
-    assert "90 s of it are marked as noisy" in notes[0]
+def test_some_noise_is_named_and_mostly_noise_is_refused(demo):
+    burst_s = rhythm.NOISE_BURSTS[0].start_s
+    assert "s of it are marked as noisy" in analyse(demo, "upo", start_s=burst_s - 80).notes[0]
+    assert "81 % of the ECG here is noise" in analyse(demo, "upo", start_s=burst_s).reason
 
 
 def test_surrogates_keep_the_spectrum_or_the_values():

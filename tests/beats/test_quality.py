@@ -108,3 +108,5 @@ def test_the_lifecard_calibration_wave_is_kept_from_the_detector(data):
     recording = with_findings(read_recording(data / "formats/ishne/lifecard_holter.ecg"), "detect")
     assert spans_s(recording, SpanKind.NOISE)[0] == pytest.approx((0, 98), abs=1)
     assert 98 < recording.beats.time_s[0] < 100
+    assert "is noise" in analyse(recording, "upo", start_s=0).reason
+    assert values(analyse(recording, "upo"))["start"] == pytest.approx(98, abs=1)

@@ -11,12 +11,13 @@ from hrvviewer.analyses.deferred import kernels, signal
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.recording import Lead, Recording
-from hrvviewer.model.spans import SpanKind
+from hrvviewer.model.spans import SpanKind, stretches_of
 
 RATE_HZ = 90
 FEWEST_POINTS = 2000
 _BAND_HZ = (0.5, 45.0)
 _LOWEST_RATE_HZ = 100
+_LARGEST_NOISE_SHARE = 0.5
 _LARGEST_BRIDGED_SHARE = 0.02
 _LONGEST_FLAT_S = 2.0
 _SETTLING_S = 4.0
@@ -97,6 +98,10 @@ def scale_to_unit(series: Floats) -> Floats:
 
 
 def _marked_flaw(recording: Recording, lead: Lead, start_s: float, end_s: float) -> str | None:
+    """Raises NotComputableError if most of the stretch is unreadable."""
+    unreadable_s = np.diff(stretches_of(recording.spans, SpanKind.NOISE).clip(start_s, end_s)).sum()
+    if (share := unreadable_s / (end_s - start_s)) > _LARGEST_NOISE_SHARE:
+        raise NotComputableError(f"{100 * share:.0f} % of the ECG here is noise")
     noisy_s = sum(
         max(min(span.end_s, end_s) - max(span.start_s, start_s), 0)
         for span in recording.spans
