@@ -46,11 +46,10 @@ class Habit:
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    """Part of one lead. `missing` and `flat` have one flag a frame; there `values_mv` is 0."""
+    """`dead` flags the frames that are missing or flat; there `values_mv` is 0."""
 
     values_mv: Floats
-    missing: Flags
-    flat: Flags
+    dead: Flags
 
 
 def read_stretch(lead: Lead, start_s: int, end_s: int) -> Stretch:
@@ -66,11 +65,10 @@ def read_stretch(lead: Lead, start_s: int, end_s: int) -> Stretch:
         missing = np.logical_and.reduceat(invalid, frame_starts)
         _hold_nearest(raw_mv, invalid)
     still = ~np.logical_or.reduceat(raw_mv[1:] != raw_mv[:-1], frame_starts)
-    flat = _in_long_runs(still, _FLAT_FRAMES) & ~missing
+    dead = missing | _in_long_runs(still, _FLAT_FRAMES)
     values_mv = remove_baseline(_resample(raw_mv, lead.fs_hz, first, start_s - 1, end_s + 1))
-    values_mv.reshape(-1, FRAME)[missing | flat] = 0
-    frames = slice(FRAME_HZ, -FRAME_HZ)
-    return Stretch(values_mv[RATE_HZ:-RATE_HZ], missing[frames], flat[frames])
+    values_mv.reshape(-1, FRAME)[dead] = 0
+    return Stretch(values_mv[RATE_HZ:-RATE_HZ], dead[FRAME_HZ:-FRAME_HZ])
 
 
 def habit_of(lead: Lead) -> Habit:

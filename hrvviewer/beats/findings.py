@@ -7,7 +7,7 @@ import numpy as np
 
 from hrvviewer.beats.detection import Detection, detect_beats
 from hrvviewer.beats.fibrillation import suspected_af
-from hrvviewer.beats.pauses import confirmed_pauses
+from hrvviewer.beats.pauses import with_confirmed_pauses
 from hrvviewer.beats.quality import LONGEST_PAUSE_S
 from hrvviewer.beats.scoring import match
 from hrvviewer.beats.templates import find_templates
@@ -65,7 +65,7 @@ def with_findings(
         recording = _beside_labels(recording, recording.beats, detection)
     if not (beats := recording.beats):
         return recording
-    spans = tuple(dict.fromkeys(recording.spans + confirmed_pauses(recording)))
+    spans = with_confirmed_pauses(recording).spans
     if SpanKind.AF not in recording.assessed:
         spans += tuple(suspected_af(beats, spans))
     if not beats.classified and beats.timing is None:
@@ -110,11 +110,8 @@ def _beside_labels(recording: Recording, beats: Beats, detection: Detection) -> 
             automatic=True,
         )
     warnings = recording.warnings
-    if len(
-        missed_s := _missed_by_file_s(
-            recording, beats, np.delete(found.time_s, partner[partner >= 0])
-        )
-    ):
+    unmatched_s = np.delete(found.time_s, partner[partner >= 0])
+    if len(missed_s := _missed_by_file_s(recording, beats, unmatched_s)):
         beats = replace(beats, artefact_marks_s=np.union1d(beats.artefact_marks_s, missed_s))
         warnings += (
             f"The ECG shows {counted(len(missed_s), 'beat')} that the file lacks; the long "

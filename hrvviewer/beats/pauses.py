@@ -1,6 +1,7 @@
 """Check long intervals against the ECG: a true pause, or beats that were missed?"""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -32,6 +33,11 @@ def confirmed_pauses(recording: Recording) -> tuple[Span, ...]:
         for start_s, end_s, unrest in long
         if unrest and max(unrest) < _QUIET_SHARE
     )
+
+
+def with_confirmed_pauses(recording: Recording) -> Recording:
+    spans = dict.fromkeys(recording.spans + confirmed_pauses(recording))
+    return replace(recording, spans=tuple(spans))
 
 
 def audit_long_intervals(leads: Sequence[Lead], beats: Beats, spans: Sequence[Span]) -> list[Span]:

@@ -84,7 +84,7 @@ def _survey_chunk(
         progress.check()
         stretch = conditioning.read_stretch(lead, start_s, end_s)
         signal.append(conditioning.normalise(stretch.values_mv, habit))
-        dead_by_lead.append(stretch.missing | stretch.flat)
+        dead_by_lead.append(stretch.dead)
         calm.append(conditioning.calm_frames(stretch.values_mv, habit))
     conditioned, dead = np.stack(signal), np.array(dead_by_lead)
     frames = _read_frames(layers, conditioned)

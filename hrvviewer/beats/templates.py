@@ -3,16 +3,9 @@
 import numpy as np
 
 from hrvviewer.model.arrays import Floats, Ints
-from hrvviewer.model.beats import NO_TEMPLATE, BeatClass
+from hrvviewer.model.beats import NO_TEMPLATE, BeatClass, same_shape_as
 
-# Normal and supraventricular beats differ in timing, not in shape.
-_FAMILIES = (
-    (BeatClass.N, BeatClass.S),
-    (BeatClass.P,),
-    (BeatClass.V,),
-    (BeatClass.F,),
-    (BeatClass.Q,),
-)
+_FAMILIES = [same_shape_as(BeatClass[name]) for name in "NPVFQ"]
 _ALIKE = 0.88
 _NEAR = 0.7
 _MOST_A_FAMILY = 24

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hrvviewer.model.arrays import Flags, Floats, Ints, moving_quantile
-from hrvviewer.model.beats import BeatClass, Beats, Timing
+from hrvviewer.model.beats import CONDUCTED, BeatClass, Beats, Timing
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SHORTEST_USABLE_S
 from hrvviewer.model.spans import (
     AF_EPISODE_S,
@@ -53,7 +53,7 @@ def with_prematurity(beats: Beats, spans: Sequence[Span], percent: float) -> Bea
         marked: Any = marked_by_timing(beats, spans, percent)
         label = np.where(fixed, beats.label, marked.label)
         return replace(beats, label=label, timing=np.where(fixed, beats.timing, marked.timing))
-    conducted = np.isin(beats.label, (BeatClass.N, BeatClass.S))
+    conducted = np.isin(beats.label, CONDUCTED)
     early = _timing_of(beats.time_s, conducted, spans, percent) == Timing.PREMATURE
     label = np.where(conducted & ~fixed, np.where(early, BeatClass.S, BeatClass.N), beats.label)
     return replace(beats, label=label.astype(np.uint8))

@@ -16,7 +16,7 @@ from hrvviewer.beats.timing import (
 )
 from hrvviewer.document.review import Review
 from hrvviewer.model.arrays import Flags, Floats
-from hrvviewer.model.beats import COLUMNS, NO_TEMPLATE, BeatClass, Beats, Timing
+from hrvviewer.model.beats import COLUMNS, NO_TEMPLATE, BeatClass, Beats, Timing, same_shape_as
 from hrvviewer.model.errors import FileError, SettingError
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S
 from hrvviewer.model.recording import Recording
@@ -26,7 +26,6 @@ from hrvviewer.model.spans import Span, SpanKind, without
 MARKABLE: tuple[SpanKind, ...] = (SpanKind.NOISE, SpanKind.AF, SpanKind.VF, SpanKind.UNRATED)
 _Stretch = TypeVar("_Stretch", Span, Event)
 _CLOSEST_BEATS_S = 0.1
-_CONDUCTED = (BeatClass.N, BeatClass.S)
 _MOST_CHECKED_INTERVALS = 50
 _CONTEXT_BEATS = 200
 _TIMING_OF_CLASS = {
@@ -47,7 +46,7 @@ def relabel(review: Review, chosen: Flags, beat_class: BeatClass) -> Review:
         if (column := getattr(beats, name)) is not None
     }
     if beats.template is not None:
-        kin = _CONDUCTED if beat_class in _CONDUCTED else (beat_class,)
+        kin = same_shape_as(beat_class)
         stays = np.unique(beats.template[~chosen & ~np.isin(beats.label, kin)])
         parting = chosen & np.isin(beats.template, stays[stays != NO_TEMPLATE])
         template = beats.template.copy()
@@ -62,12 +61,10 @@ def delete_beats(review: Review, chosen: Flags, recording: Recording) -> Review:
     return _retimed(review, review.beats.taken(~chosen), recording)
 
 
-def insert_beat(
-    review: Review, time_s: float, recording: Recording, beat_class: BeatClass = BeatClass.N
-) -> Review:
+def insert_beat(review: Review, time_s: float, recording: Recording) -> Review:
     """Raises SettingError if there is no room for a beat."""
-    beats = _with_beat(review.beats, time_s, {"corrected": True}, recording)
-    return relabel(_retimed(review, beats, recording), beats.time_s == time_s, beat_class)
+    row = {"label": BeatClass.N, "corrected": True}
+    return _retimed(review, _with_beat(review.beats, time_s, row, recording), recording)
 
 
 def move_beat(review: Review, index: int, time_s: float, recording: Recording) -> Review:

@@ -77,7 +77,7 @@ class Document(Reviewed):
         # Without an ECG there is nothing to see before the first beat.
         beats = None if recording.leads else recording.beats
         self._cursor_s = float(beats.time_s[0]) if beats else _first_readable_s(recording)
-        self._saved_state = self.state
+        self._saved_state: Hashable = self.state
 
     def _make_announcers(self) -> None:
         super()._make_announcers()
@@ -122,9 +122,12 @@ class Document(Reviewed):
         corrected = f", with {counted(count, 'correction')}" if count else ""
         return f"{beats.source}{corrected}" if beats else "nowhere: there are none"
 
-    def mark_saved(self, path: Path | None, state: Hashable = None) -> None:
-        """`state` is that of the snapshot that was written, by default the present one."""
-        self.review_path, self._saved_state = path, state or self.state
+    def mark_saved(self, path: Path) -> None:
+        self.review_path, self._saved_state = path, self.state
+
+    def mark_recovered(self, continues: Path | None) -> None:
+        """It came from an automatic copy: the review that it belongs to lacks this work."""
+        self.review_path, self._saved_state = continues, None
 
     def restore(self, review: Review, history: History, parameters: Mapping[str, Cell]) -> None:
         """Take up saved work. Parameters of analyses that are not installed are carried along."""
@@ -163,6 +166,15 @@ class Document(Reviewed):
     @property
     def cursor_s(self) -> float:
         return self._cursor_s
+
+    @property
+    def calipers_s(self) -> tuple[float, float] | None:
+        """Their start and end. Calipers that have only been set down reach to the cursor."""
+        if not self._stretch_s:
+            return None
+        first_s, second_s = self._stretch_s
+        second_s = self._cursor_s if second_s == first_s else second_s
+        return min(first_s, second_s), max(first_s, second_s)
 
     def move_cursor(self, time_s: float) -> None:
         time_s = min(max(float(time_s), 0.0), self.recording.duration_s)

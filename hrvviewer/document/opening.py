@@ -1,12 +1,11 @@
 """From a file, or the demo, to a recording or a document that is ready to analyse."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
 
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.beats.findings import BeatSource, check_source, needs_ecg_pass, with_findings
-from hrvviewer.beats.pauses import confirmed_pauses
+from hrvviewer.beats.pauses import with_confirmed_pauses
 from hrvviewer.document.document import Document
 from hrvviewer.document.review_file import open_review
 from hrvviewer.document.review_format import SUFFIX, is_review
@@ -24,10 +23,7 @@ def open_recording(
 
     Raises FileError, naming the cause, if the file cannot be read.
     """
-    recording = read_as_stored(Path(path), options, BeatSource.AUTO)
-    return replace(
-        recording, spans=tuple(dict.fromkeys(recording.spans + confirmed_pauses(recording)))
-    )
+    return with_confirmed_pauses(read_as_stored(Path(path), options, BeatSource.AUTO))
 
 
 def open_demo() -> Recording:

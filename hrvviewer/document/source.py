@@ -24,9 +24,8 @@ Fingerprint = tuple[FileStamp, ...]
 
 
 def fingerprint_of(recording: Recording, progress: Progress) -> Fingerprint:
-    """Of the files that hold the ECG; without one, of the file that was opened."""
     stamps = []
-    for path in recording.signal_files or filter(None, [recording.path]):
+    for path in recording.source_files:
         digest, size = hashlib.sha256(), 0
         try:
             with path.open("rb") as file:

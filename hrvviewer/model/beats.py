@@ -27,6 +27,15 @@ CLASS_TITLES = {
 }
 
 
+CONDUCTED = (BeatClass.N, BeatClass.S)
+"""These differ in timing, not in shape."""
+
+
+def same_shape_as(beat_class: BeatClass) -> tuple[BeatClass, ...]:
+    """The classes that may share a template with this one, itself included."""
+    return CONDUCTED if beat_class in CONDUCTED else (beat_class,)
+
+
 class Timing(IntEnum):
     """What timing alone says of a beat that has no class."""
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hrvviewer.model.arrays import Floats
+from hrvviewer.model.arrays import Floats, runs_of
 from hrvviewer.model.clock import DAY_S, Clock
 from hrvviewer.model.plot import Axis, Band, Bars, HeatMap, Layer, Line, Plot, Points, SpacePlot
 
@@ -51,8 +51,8 @@ def plot_ranges(plot: Plot) -> tuple[tuple[float, float], tuple[float, float]]:
 
 def finite_runs(*columns: Floats) -> list[slice]:
     """The stretches in which no column is NaN."""
-    edges = np.flatnonzero(np.diff(np.isfinite(columns).all(axis=0), prepend=False, append=False))
-    return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]
+    starts, stops = runs_of(np.asarray(np.isfinite(columns).all(axis=0)))
+    return [slice(start, stop) for start, stop in zip(starts, stops, strict=True)]
 
 
 def filled_outlines(plot: Plot, layer: Band | Bars) -> list[tuple[Floats, Floats]]:

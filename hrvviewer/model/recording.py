@@ -124,6 +124,11 @@ class Recording:
     assessed: frozenset[SpanKind] = frozenset()
     signal_files: tuple[Path, ...] = ()
 
+    @property
+    def source_files(self) -> tuple[Path, ...]:
+        """The files that hold the ECG; without one, the file that was opened."""
+        return self.signal_files or ((self.path,) if self.path else ())
+
     def markers_between(self, start_s: float, end_s: float) -> list[Marker]:
         return [m for m in self.markers if m.end_s >= start_s and m.time_s <= end_s]
 

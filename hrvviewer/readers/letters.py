@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hrvviewer.model.arrays import Floats
+from hrvviewer.model.arrays import Floats, runs_of
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.spans import Span, SpanKind
 
@@ -40,10 +40,9 @@ def lettered_beats(
         classified=classified,
         artefact_marks_s=time_s[artefact],
     )
-    edges = np.flatnonzero(np.diff(artefact, prepend=False, append=False)).reshape(-1, 2)
     noise = tuple(
         Span(SpanKind.NOISE, float(time_s[first]), float(time_s[stop - 1]))
-        for first, stop in edges
+        for first, stop in zip(*runs_of(artefact), strict=True)
         if time_s[stop - 1] > time_s[first]
     )
     warnings = []

@@ -88,7 +88,7 @@ class Opener:
     def _recover(self, copy: Path, continues: str | None) -> None:
         def read(progress: Progress) -> Document:
             document = open_review(copy, self._analyses, progress)
-            document.mark_saved(Path(continues) if continues else None, state="never")
+            document.mark_recovered(Path(continues) if continues else None)
             return document
 
         self._start("the unsaved work", read, copy)

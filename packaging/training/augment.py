@@ -7,7 +7,7 @@ from corpus import Example
 
 from hrvviewer.beats.conditioning import FRAME, LEVEL_STEP_S, RATE_HZ, remove_baseline
 from hrvviewer.model.arrays import Flags, Floats
-from hrvviewer.model.beats import BeatClass
+from hrvviewer.model.beats import CONDUCTED, BeatClass
 
 Random = np.random.Generator
 _LOW_PASS = np.sinc(np.arange(-8, 9) * 80 / RATE_HZ) * np.kaiser(17, 4) * 80 / RATE_HZ
@@ -75,7 +75,7 @@ def other_waves(piece: Example, random: Random) -> Example:
     kept, rr = np.ones(len(label), dtype=bool), np.diff(piece.position)
     if len(label) < 6 or piece.vf.any() or np.median(rr) < 0.45 * RATE_HZ:
         return piece
-    conducted = np.isin(label, (BeatClass.N, BeatClass.S))
+    conducted = np.isin(label, CONDUCTED)
     if random.random() < 0.2:
         lag_s = random.uniform(0.22, 0.33) * (np.median(rr) / RATE_HZ) ** 0.5
         shape = bump(random.uniform(0.03, 0.07)) * random.uniform(-0.9, 0.9, (2, 1))

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from hrvviewer.analyses.parameters import SEED, Parameter, Settings
-from hrvviewer.analyses.protocol import BESIDE_THE_SIGNAL, Analysis, Need, Quantity, measures_of
+from hrvviewer.analyses.protocol import Quantity, measures_of
 from hrvviewer.analyses.study import Study
 from hrvviewer.analyses.upo.settings import (
-    GROUP,
+    OnRequest,
     describe_segment,
     segment_of,
     shared_except,
@@ -50,14 +50,9 @@ def correlation_dimensions(series: Floats, tau: int, seed: int) -> Floats:
     return np.array(dimensions)
 
 
-class CorrelationDimension(Analysis):
+class CorrelationDimension(OnRequest):
     id = "correlation_dimension"
     title = "Correlation dimension"
-    group = GROUP
-    ignores = BESIDE_THE_SIGNAL
-    research = True
-    on_demand = True
-    needs = frozenset({Need.ECG})
     help = (
         "The correlation dimension D2 says how many independent quantities the ECG seems to "
         "depend on. For noise it keeps rising with the embedding dimension; for a simple system it "

@@ -4,12 +4,12 @@ import numpy as np
 
 from hrvviewer.analyses.deferred import spatial
 from hrvviewer.analyses.parameters import Parameter, Settings
-from hrvviewer.analyses.protocol import BESIDE_THE_SIGNAL, Analysis, Need, Quantity, measures_of
+from hrvviewer.analyses.protocol import Quantity, measures_of
 from hrvviewer.analyses.study import Study
 from hrvviewer.analyses.upo.recurrence import Embedding
 from hrvviewer.analyses.upo.segment import RATE_HZ
 from hrvviewer.analyses.upo.settings import (
-    GROUP,
+    OnRequest,
     describe_segment,
     embedding_of,
     segment_of,
@@ -49,14 +49,9 @@ def prediction_skill(
     return skill
 
 
-class Prediction(Analysis):
+class Prediction(OnRequest):
     id = "prediction"
     title = "Short-term prediction"
-    group = GROUP
-    ignores = BESIDE_THE_SIGNAL
-    research = True
-    on_demand = True
-    needs = frozenset({Need.ECG})
     help = (
         "The second half of the stretch at the cursor is predicted from similar moments in the "
         "first half. The curve is the correlation ρ between prediction and ECG as the prediction "

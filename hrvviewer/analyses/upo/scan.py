@@ -8,12 +8,12 @@ import numpy as np
 
 from hrvviewer.analyses.parallel import map_on_all_cores
 from hrvviewer.analyses.parameters import Settings
-from hrvviewer.analyses.protocol import BESIDE_THE_SIGNAL, Analysis, Need, Quantity, measures_of
+from hrvviewer.analyses.protocol import Quantity, measures_of
 from hrvviewer.analyses.study import Study
 from hrvviewer.analyses.upo.orbits import Recurrences, find_recurrences
 from hrvviewer.analyses.upo.plots import RETURN_AXIS, RETURN_TIMES_S
 from hrvviewer.analyses.upo.segment import RATE_HZ, choose_lead, read_segment
-from hrvviewer.analyses.upo.settings import GROUP, embedding_of, shared_except
+from hrvviewer.analyses.upo.settings import OnRequest, embedding_of, shared_except
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.plot import Axis, HeatMap, Plot
@@ -71,14 +71,9 @@ def scan_stretches(study: Study, settings: Settings, progress: Progress) -> Iter
         yield Stretch(index, float(start_s[index]), found)
 
 
-class UpoScan(Analysis):
+class UpoScan(OnRequest):
     id = "upo_scan"
     title = "Orbits over time"
-    group = GROUP
-    ignores = BESIDE_THE_SIGNAL
-    research = True
-    on_demand = True
-    needs = frozenset({Need.ECG})
     help = (
         "The histogram of recurrence times for every stretch of the recording, side by side. The "
         "brightest band follows the RR interval, and those above it are its multiples. A smeared "

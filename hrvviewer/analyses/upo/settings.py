@@ -1,6 +1,7 @@
-"""The parameters that all the orbit analyses share, and the segment they describe."""
+"""What the orbit analyses share: declarations, parameters, and the segment they describe."""
 
 from hrvviewer.analyses.parameters import Parameter, Settings
+from hrvviewer.analyses.protocol import BESIDE_THE_SIGNAL, Analysis, Need
 from hrvviewer.analyses.study import Study
 from hrvviewer.analyses.upo.recurrence import Embedding
 from hrvviewer.analyses.upo.segment import FEWEST_POINTS, Segment, choose_lead, read_segment
@@ -33,6 +34,16 @@ SEGMENT_PARAMETERS = (
     ),
     Parameter("dimension", "Dimension", int, 3, limits=(2, 10)),
 )
+
+
+class OnRequest(Analysis):
+    """What the slower orbit analyses declare alike."""
+
+    group = GROUP
+    needs = frozenset({Need.ECG})
+    ignores = BESIDE_THE_SIGNAL
+    research = True
+    on_demand = True
 
 
 def shared_except(*names: str) -> tuple[str, ...]:

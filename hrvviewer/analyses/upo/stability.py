@@ -5,14 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from hrvviewer.analyses.parameters import Parameter, Settings
-from hrvviewer.analyses.protocol import BESIDE_THE_SIGNAL, Analysis, Need
 from hrvviewer.analyses.study import Study
 from hrvviewer.analyses.upo.orbits import Recurrences, find_recurrences
 from hrvviewer.analyses.upo.plots import RETURN_AXIS, RETURN_TIMES_S
 from hrvviewer.analyses.upo.recurrence import Embedding
 from hrvviewer.analyses.upo.segment import RATE_HZ, read_segment
 from hrvviewer.analyses.upo.settings import (
-    GROUP,
+    OnRequest,
     describe_segment,
     embedding_of,
     segment_of,
@@ -29,14 +28,9 @@ from hrvviewer.model.result import Cell, Column, Result, Table
 _DIMENSIONS = (3, 5, 6)
 
 
-class UpoStability(Analysis):
+class UpoStability(OnRequest):
     id = "upo_stability"
     title = "Orbit stability"
-    group = GROUP
-    ignores = BESIDE_THE_SIGNAL
-    research = True
-    on_demand = True
-    needs = frozenset({Need.ECG})
     help = (
         "The orbits at the cursor are found again in 3, 5 and 6 dimensions, and in the stretches "
         "of ECG that follow. Peaks that keep their place and weight are a property of the rhythm, "

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hrvviewer.model.arrays import Flags, Floats
+from hrvviewer.model.arrays import Flags, Floats, runs_of
 from hrvviewer.model.clock import Clock, format_duration
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S
@@ -122,7 +122,7 @@ def dropouts_among(start_s: Floats, end_s: Floats) -> tuple[tuple[Span, ...], li
 
 
 def _runs(kind: SpanKind, rows: Flags, start_s: Floats, end_s: Floats) -> list[Span]:
-    edges = np.flatnonzero(np.diff(rows, prepend=False, append=False)).reshape(-1, 2)
+    edges = zip(*runs_of(rows), strict=True)
     return [Span(kind, float(start_s[first]), float(end_s[stop - 1])) for first, stop in edges]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from hrvviewer.model.arrays import Flags, Floats
+from hrvviewer.model.arrays import Flags, Floats, runs_of
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.recording import Marker
 from hrvviewer.model.spans import Span, SpanKind
@@ -110,6 +110,5 @@ def spans_in(annotations: Annotations, lead_names: Mapping[int, str], end_s: flo
 
 def _runs(time_s: Floats, on: Flags, end_s: float) -> Iterator[tuple[float, float]]:
     """From each mark that switches a state on to the next that switches it off."""
-    switches = np.flatnonzero(np.diff(on, prepend=False, append=False))
-    edges_s = np.append(time_s, end_s)[switches].tolist()
-    return ((a, b) for a, b in zip(edges_s[::2], edges_s[1::2], strict=True) if a < b)
+    edges_s = np.append(time_s, end_s)[np.column_stack(runs_of(on))]
+    return ((a, b) for a, b in edges_s.tolist() if a < b)

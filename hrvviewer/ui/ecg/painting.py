@@ -193,7 +193,7 @@ def paint_intervals(sheet: Sheet, document: Document) -> None:
 
 
 def paint_calipers(sheet: Sheet, stretch_s: tuple[float, float], height: str = "") -> None:
-    start_s, end_s = sorted(stretch_s)
+    start_s, end_s = stretch_s
     if end_s < sheet.start_s or start_s > sheet.end_s:
         return
     area = sheet.shade(start_s, end_s, "primary", 0.08)

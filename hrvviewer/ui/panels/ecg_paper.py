@@ -169,11 +169,10 @@ class EcgPaper(QWidget):
         painting.paint_labels(sheet, document)
         painting.paint_span_titles(sheet, spans)
         painting.paint_notes(sheet, document)
-        if stretch_s := document.stretch_s:
+        if calipers_s := document.calipers_s:
             measured_s, rise_mv = self._measured_mv
-            in_mv = measured_s == stretch_s and all(lead.calibrated for lead in leads)
-            end_s = document.cursor_s if stretch_s[0] == stretch_s[1] else stretch_s[1]
-            painting.paint_calipers(sheet, (stretch_s[0], end_s), f", {rise_mv:.2f} mV" * in_mv)
+            in_mv = measured_s == document.stretch_s and all(lead.calibrated for lead in leads)
+            painting.paint_calipers(sheet, calipers_s, f", {rise_mv:.2f} mV" * in_mv)
         if self._dragging and self._held_beat is not None:
             sheet.rule(self._time_at(self._dragged_to), QPen(colour("accent"), 2))
 

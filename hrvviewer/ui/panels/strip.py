@@ -90,10 +90,7 @@ class StripPanel(Panel):
         return return_map.windows.span_s(window) if return_map and window is not None else None
 
     def _mark_window(self) -> None:
-        stretch_s = self.document.stretch_s
-        if stretch_s and stretch_s[0] == stretch_s[1]:
-            stretch_s = stretch_s[0], self.document.cursor_s
-        for span_s, edge in ((self._window_s(), 0.14), (stretch_s, 1)):
+        for span_s, edge in ((self._window_s(), 0.14), (self.document.calipers_s, 1)):
             if not span_s:
                 continue
             shade, pen = colour("primary", 0.14), colour("primary", edge)

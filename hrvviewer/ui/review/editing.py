@@ -11,7 +11,7 @@ from hrvviewer.document.review import Review
 from hrvviewer.document.selection import Selection
 from hrvviewer.document.trace import nearest_peak_s
 from hrvviewer.model.arrays import Flags, nearest_index
-from hrvviewer.model.beats import BeatClass, Beats
+from hrvviewer.model.beats import BeatClass, Beats, same_shape_as
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.errors import RefusalError, SettingError
 from hrvviewer.model.result import counted
@@ -24,7 +24,6 @@ from hrvviewer.ui.workspace import Workspace
 
 SPLIT = "split"
 _REACH_S = 1.0
-_CONDUCTED = (BeatClass.N, BeatClass.S)
 
 
 def _beats(chosen: Flags) -> str:
@@ -143,7 +142,7 @@ class Editing:
         main = BeatClass(
             int(np.bincount(beats.label[chosen & (beats.template == number)]).argmax())
         )
-        foreign = chosen & ~np.isin(beats.label, _CONDUCTED if main in _CONDUCTED else (main,))
+        foreign = chosen & ~np.isin(beats.label, same_shape_as(main))
         review = corrections.relabel(self._document.review, foreign, main)
         relabelled = f"; {_beats(foreign)} became {main.name}" * bool(foreign.any())
         review = corrections.regroup(review, chosen, number or None)
@@ -187,14 +186,11 @@ class Editing:
         return index
 
     def stretch_s(self) -> tuple[float, float]:
-        """Calipers that have only been set down reach to the cursor."""
-        if not (stretch_s := self._document.stretch_s):
+        if not (calipers_s := self._document.calipers_s):
             raise SettingError(
                 "first drag across the ECG, or press M at one end and go to the other"
             )
-        first_s, second_s = stretch_s
-        second_s = self._document.cursor_s if second_s == first_s else second_s
-        return min(first_s, second_s), max(first_s, second_s)
+        return calipers_s
 
     def _selected(self) -> Flags:
         if not len(self._document.selection):

@@ -185,7 +185,7 @@ class Saving:
 
     def _check_source(self) -> None:
         recording = self._document.recording
-        files = recording.signal_files or filter(None, [recording.path])
+        files = recording.source_files
         if recording.leads and (gone := next((f for f in files if not _stamp(f)), None)):
             self._watch.stop()
             text = f"{gone} is gone or cannot be read. Your work is intact and can be saved."
