@@ -86,9 +86,13 @@ def hourly_table(findings: Findings, recording: Recording) -> Table:
     columns: dict[tuple[str, str, str], Sequence[Cell]] = {
         ("analysable_min", "Analysed (min)", ""): [time_s / 60 for time_s in analysable_s],
         ("beats", "Beats", ""): (beats := total(sequence.beat_times_s)),
-        ("hr_min", "Min", ""): [None if np.isnan(rate) else rate for rate in slowest.tolist()],
+        ("hr_min", "Min (bpm)", ""): [
+            None if np.isnan(rate) else rate for rate in slowest.tolist()
+        ],
         ("hr_mean", "Mean (bpm)", ""): per_time(total(end_s[usable]), 60),
-        ("hr_max", "Max", ""): [None if np.isnan(rate) else rate for rate in fastest.tolist()],
+        ("hr_max", "Max (bpm)", ""): [
+            None if np.isnan(rate) else rate for rate in fastest.tolist()
+        ],
         ("v_beats", "V", "v"): total(sequence.times_of("V")),
         ("v_couplets", "V pairs", "v"): started("v_couplet"),
         ("v_runs", "V runs", "v"): started(*RUN_KINDS["v"]),
