@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from hypothesis import settings
 
@@ -6,6 +8,11 @@ from tests.support import DATA, sinus_intervals_s, write_intervals
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _without_the_users_own_plugins(tmp_path_factory):
+    os.environ["HRVVIEWER_USER_DIR"] = str(tmp_path_factory.mktemp("user"))
 
 
 @pytest.fixture(scope="session")

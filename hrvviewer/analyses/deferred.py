@@ -19,6 +19,11 @@ class _Deferred:
         return value
 
 
+def imported_on_use(module_name: str) -> Any:
+    """Stands in for a module, which is imported when its first attribute is asked for."""
+    return _Deferred(module_name)
+
+
 csgraph = _Deferred("scipy.sparse.csgraph")
 kernels = _Deferred("hrvviewer.analyses.upo.kernels")
 ndimage = _Deferred("scipy.ndimage")

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from hrvviewer.analyses.parameters import Parameter, Settings
 from hrvviewer.analyses.study import Study
-from hrvviewer.model.errors import NotComputableError
+from hrvviewer.model.errors import NotComputableError, PluginError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import Measure, Result, Table
 
@@ -67,6 +67,8 @@ class Analysis(Protocol):
         Too slow to run unasked.
     ignores
         Edits of these parts leave its result as it is.
+    plugin
+        The name of the plugin that brought it, which the program fills in.
     """
 
     id: str
@@ -83,10 +85,16 @@ class Analysis(Protocol):
     on_demand: bool = False
     research: bool = False
     ignores: frozenset[Part] = frozenset()
+    plugin: str = ""
 
     def run(self, study: Study, settings: Settings, progress: Progress) -> Result:
         """Compute the result, or raise NotComputableError with the reason. Runs on any thread."""
         ...
+
+
+def plugin_of(analysis: Analysis) -> str:
+    """Empty for one that is built in, or that a program has declared without inheriting."""
+    return getattr(analysis, "plugin", "")
 
 
 def run_analysis(
@@ -104,6 +112,7 @@ def run_analysis(
             measures={q.name: Measure(None, q.unit, str(error)) for q in analysis.quantities},
             tables={name: Table(name, (), (), printed=False) for name in analysis.table_names},
             reason=str(error),
+            failed=isinstance(error, PluginError),
         )
     return replace(result, parameters=dict(settings))
 

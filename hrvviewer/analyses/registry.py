@@ -8,7 +8,7 @@ from hrvviewer.analyses.mcurve.age_reference import AgeReference
 from hrvviewer.analyses.mcurve.analysis import MCurveAnalysis
 from hrvviewer.analyses.overview import Overview
 from hrvviewer.analyses.parameters import Parameter
-from hrvviewer.analyses.protocol import Analysis
+from hrvviewer.analyses.protocol import Analysis, plugin_of
 from hrvviewer.analyses.return_map.analysis import ReturnMapAnalysis
 from hrvviewer.analyses.return_map.presence import PresenceAnalysis
 from hrvviewer.analyses.rhythm.analysis import Rhythm
@@ -30,9 +30,15 @@ class Registry:
             self.add(analysis)
 
     def add(self, analysis: Analysis) -> None:
-        if analysis.id in self._analyses:
+        """A program's own analysis takes the place of a plugin's with the same id."""
+        earlier = self._analyses.get(analysis.id)
+        if earlier and (plugin_of(analysis) or not plugin_of(earlier)):
             raise ValueError(f"there is an analysis called {analysis.id!r} already")
         self._analyses[analysis.id] = analysis
+
+    def __contains__(self, item: object) -> bool:
+        """An analysis, or its id."""
+        return item in list(self._analyses) or item in self._analyses.values()
 
     def __iter__(self) -> Iterator[Analysis]:
         return iter(self._analyses.values())

@@ -6,7 +6,8 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import TypeVar, cast
 
-from hrvviewer.model.beats import Beats
+from hrvviewer.model.arrays import Flags, read_only
+from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.cohort import Cohort
 from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.intervals import Intervals, intervals_between
@@ -73,3 +74,14 @@ class Study:
             None,
             lambda: intervals_between(self.beats, self.recording.spans, self.ranges_s),
         )
+
+    @property
+    def normal(self) -> Flags:
+        """Which of the `intervals` are NN: usable, in scope, outside AF, between two N beats."""
+        intervals = self.intervals
+        normal = intervals.usable & intervals.in_scope & ~intervals.in_af
+        # Beats that have neither a class nor a mark by timing are all Q.
+        if self.beats.classified or self.beats.timing is not None:
+            normal &= intervals.opening_label == BeatClass.N
+            normal &= intervals.closing_label == BeatClass.N
+        return read_only(normal)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hrvviewer.document.files import write_atomically
+from hrvviewer.files import write_atomically
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.errors import FileError, NotComputableError
 from hrvviewer.model.intervals import intervals_between

@@ -9,11 +9,11 @@ from hrvviewer.analyses.cohort.profile import cohort_member
 from hrvviewer.analyses.return_map.series import CONVENTIONS
 from hrvviewer.analyses.study import Study
 from hrvviewer.beats.findings import with_findings
-from hrvviewer.document.files import load_json, save_json
+from hrvviewer.files import load_json, save_json
 from hrvviewer.model.cohort import Cohort, CohortMember, MapProfile, as_stored
 from hrvviewer.model.errors import FileError, NotComputableError
 from hrvviewer.model.progress import Progress
-from hrvviewer.readers import read_recording
+from hrvviewer.plugin_host.host import read_with_plugins
 from hrvviewer.resources import resource_path
 
 _KIND, _VERSION = "cohort", 1
@@ -49,7 +49,7 @@ def read_members(
     for done, path in enumerate(paths):
         progress.report(done / len(paths))
         try:
-            recording = read_recording(path)
+            recording = read_with_plugins(path)
             if recording.format in _SEVERAL_FILES:
                 if (key := (recording.format, recording.name)) in seen:
                     continue

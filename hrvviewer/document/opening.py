@@ -13,7 +13,8 @@ from hrvviewer.model.errors import FileError, SettingError
 from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
-from hrvviewer.readers import demo_recording, read_recording
+from hrvviewer.plugin_host.host import installed_plugins, read_with_plugins
+from hrvviewer.readers import demo_recording
 
 
 def open_recording(
@@ -42,7 +43,9 @@ def open_document(
     """A recording with its findings, a saved review, or with no path the demo.
 
     With `defer`, a pass over the whole ECG is left to a `Runner`, so the first strip shows at once.
+    Unless `analyses` are given, it offers the built-in ones and those of the enabled plugins.
     """
+    analyses = analyses or installed_plugins().analyses()
     if path and _names_review(path):
         if beats == BeatSource.DETECT:
             raise FileError(
@@ -74,7 +77,7 @@ def _names_review(path: Path) -> bool:
 
 
 def _read(path: Path, options: ImportOptions | None, beats: BeatSource) -> Recording:
-    recording = read_recording(path, options=options)
+    recording = read_with_plugins(path, options)
     try:
         check_source(recording, BeatSource(beats))
     except SettingError as error:

@@ -13,15 +13,16 @@ from hrvviewer import __version__
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.document import review_format as saved_as
 from hrvviewer.document.document import Document
-from hrvviewer.document.files import write_atomically
 from hrvviewer.document.history import History
 from hrvviewer.document.review import Review
 from hrvviewer.document.source import Source, fingerprint_of, same_content
+from hrvviewer.files import write_atomically
 from hrvviewer.model.beats import COLUMNS, BeatClass, Beats
 from hrvviewer.model.errors import FileError, RefusalError, SettingError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import LONGEST_RECORDING_S, Recording
-from hrvviewer.readers import demo_recording, read_recording
+from hrvviewer.plugin_host.host import read_with_plugins
+from hrvviewer.readers import demo_recording
 
 _KINDS = {"time_s": "f", "artefact_marks_s": "f", "tentative": "b", "corrected": "b"}
 
@@ -136,7 +137,7 @@ def locate_source(
     document: Document, path: Path, progress: Progress, *, although_changed: bool = False
 ) -> tuple[Recording, Source]:
     """What `Document.set_source` needs. Raises ChangedSourceError if the files differ."""
-    found = read_recording(path, options=document.source.options)
+    found = read_with_plugins(path, document.source.options)
     fingerprint, original = fingerprint_of(found, progress), document.original
     if not same_content(fingerprint, document.source.fingerprint()):
         if not although_changed:
@@ -154,7 +155,7 @@ def _find_source(
     problem = f"The recording {Path(facts.path).name} was not found, so there is no ECG."
     for place in filter(Path.is_file, _places(facts, path)):
         try:
-            found = read_recording(place, options=facts.import_options)
+            found = read_with_plugins(place, facts.import_options)
             if same_content(fingerprint_of(found, progress), facts.fingerprint):
                 return _with_signal(bare, found), Source(found, facts.fingerprint)
             problem = f"{place.name} has changed since it was reviewed, so its ECG is not shown."

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from hrvviewer.document.document import Document
-from hrvviewer.document.files import load_json, save_json
+from hrvviewer.files import load_json, save_json
 from hrvviewer.model.errors import FileError, SettingError
 
 _KIND, _VERSION = "tolerance set", 1

@@ -35,3 +35,7 @@ class SettingError(RefusalError):
 
 class NotComputableError(RefusalError):
     """This recording does not hold what a computation needs."""
+
+
+class PluginError(NotComputableError):
+    """The message names a plugin and its fault."""

@@ -29,6 +29,16 @@ class Progress:
     def cancel(self) -> None:
         self._cancelled.set()
 
+    def relayed(
+        self,
+        on_fraction: Callable[[float], None] | None = None,
+        on_partial: Callable[[Result], None] | None = None,
+    ) -> "Progress":
+        """For a part of the work: it reports to other listeners, and is cancelled with this."""
+        part = Progress(on_fraction, on_partial)
+        part._cancelled = self._cancelled
+        return part
+
     def check(self, wait_s: float = 0.0) -> None:
         """Raise CancelledError if the work is cancelled, now or within `wait_s`."""
         if self._cancelled.wait(wait_s):

@@ -108,6 +108,8 @@ class Result:
         The values it was computed with; the caller of the analysis fills this in.
     detail
         Arrays for a purpose-built view, such as the 4D map. Not exported.
+    failed
+        The `reason` lies in a plugin, and not in the recording.
     """
 
     measures: Mapping[str, Measure] = field(default_factory=dict)
@@ -118,3 +120,4 @@ class Result:
     reason: str | None = None
     parameters: Mapping[str, Cell] = field(default_factory=dict)
     detail: object = None
+    failed: bool = False

@@ -21,7 +21,7 @@ from hrvviewer.readers.text import decode, looks_like_text
 from hrvviewer.readers.wfdb import find_header, read_lone_annotations, read_wfdb
 
 _Reader = Callable[[Path, ImportOptions], Recording]
-_HEAD_BYTES = 4096
+HEAD_BYTES = 4096
 _MOST_MARKERS = 10_000
 _READABLE = (
     "hrvviewer reads WFDB, ISHNE, EDF and BDF, the files of heart-rate monitors, "
@@ -49,6 +49,11 @@ def read_recording(
         recording = _reader_for(path)(path, options)
     except OSError as error:
         raise FileError(Path(error.filename or path), error) from error
+    return admitted(path, recording, options)
+
+
+def admitted(path: Path, recording: Recording, options: ImportOptions) -> Recording:
+    """What any reader has delivered, tidied. Raises FileError if it is beyond the limits."""
     _check_limits(path, recording)
     if options != ImportOptions() and recording.import_options is None:
         unused = "The import options were not used: this file says itself what it holds."
@@ -76,7 +81,7 @@ def _reader_for(path: Path) -> _Reader:
     if not path.is_file():
         raise FileError(path, "no such file")
     with path.open("rb") as file:
-        head = file.read(_HEAD_BYTES)
+        head = file.read(HEAD_BYTES)
     if not head:
         raise FileError(path, "the file is empty")
     if head.startswith((ishne.SIGNAL_MARK, ishne.ANNOTATION_MARK)):

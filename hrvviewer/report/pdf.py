@@ -12,8 +12,8 @@ from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 from hrvviewer import __version__
 from hrvviewer.analyses.rhythm.findings import Findings
 from hrvviewer.document.document import Document
-from hrvviewer.document.files import write_atomically
 from hrvviewer.document.verdicts import findings_to_review
+from hrvviewer.files import write_atomically
 from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import SYNTHETIC_NOTICE

@@ -8,8 +8,8 @@ from PySide6.QtGui import QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
 from hrvviewer.document.document import Document
-from hrvviewer.document.files import write_atomically
 from hrvviewer.document.pending import Opening
+from hrvviewer.files import write_atomically
 from hrvviewer.resources import resource_path
 from hrvviewer.ui.main_window import MainWindow
 from hrvviewer.ui.preferences import Preferences

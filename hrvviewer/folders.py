@@ -1,0 +1,13 @@
+"""Where the user's own plugins, their switches and the log are kept."""
+
+import os
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+
+def user_folder() -> Path:
+    """``HRVVIEWER_USER_DIR`` if that is an absolute path, else the system's place for it."""
+    # A relative one would follow the working directory, which is often a recording's.
+    chosen = Path(os.environ.get("HRVVIEWER_USER_DIR", ""))
+    return chosen if chosen.is_absolute() else user_data_path("hrvviewer", appauthor=False)

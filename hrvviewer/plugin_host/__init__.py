@@ -1,0 +1,1 @@
+"""Finds and loads plugins, and keeps a faulty one from harming anything else."""

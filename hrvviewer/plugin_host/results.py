@@ -1,0 +1,174 @@
+"""A plugin's result, checked and copied into plain values that every view can show."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from hrvviewer.analyses.protocol import Analysis
+from hrvviewer.model.arrays import Floats
+from hrvviewer.model.palette import colour_hex
+from hrvviewer.model.plot import Axis, Band, Bars, Layer, Line, Plot, Points
+from hrvviewer.model.recording import LONGEST_RECORDING_S
+from hrvviewer.model.result import Cell, Column, Event, Measure, Result, Table
+from hrvviewer.plugin_host.faults import NonsenseError, require
+
+_Value = TypeVar("_Value")
+_LARGEST_NUMBER = 1e30
+_LONGEST_TEXT = 10_000
+_MOST_ROWS = _MOST_POINTS = 1_000_000
+_MOST_ITEMS = 200
+_ARRAYS = {Line: ("x", "y"), Points: ("x", "y"), Bars: ("x", "y"), Band: ("x", "low", "high")}
+
+
+def checked_result(analysis: Analysis, result: object) -> Result:
+    """Raises NonsenseError. `detail` is dropped, since only built-in views understand one."""
+    found = of_kind(result, Result, "what run returned")
+    measures = _by_name(found.measures, _measure, "measures")
+    if found.reason is not None:
+        reason = plain_text(found.reason, "a reason")
+        measures = {q.name: Measure(None, q.unit, reason) for q in analysis.quantities}
+        return Result(measures, reason=reason)
+    tables = _by_name(found.tables, _table, "tables")
+    for name in (*(quantity.name for quantity in analysis.quantities), *analysis.headline):
+        require(name in measures, f"the result lacks the declared measure {name}")
+    for quantity in analysis.quantities:
+        unit = measures[quantity.name].unit
+        require(unit == quantity.unit, f"{quantity.name} is in {unit!r}, not {quantity.unit!r}")
+    for name in analysis.table_names:
+        require(name in tables, f"the result lacks the declared table {name}")
+    require(not isinstance(found.notes, str), "notes must be a tuple of texts")
+    return Result(
+        measures,
+        tables,
+        _by_name(found.plots, _plot, "plots"),
+        tuple(_event(event) for event in found.events),
+        tuple(plain_text(note, "a note") for note in found.notes),
+    )
+
+
+def of_kind(value: object, kind: type[_Value], what: str) -> _Value:
+    if not isinstance(value, kind):
+        raise NonsenseError(f"{what} is {type(value).__name__}, not {kind.__name__}")
+    return value
+
+
+def plain_text(value: object, what: str) -> str:
+    require(len(text := of_kind(value, str, what)) <= _LONGEST_TEXT, f"{what} is too long")
+    return str(text).encode(errors="replace").decode()
+
+
+def plain_number(value: object, what: str, largest: float = _LARGEST_NUMBER) -> float:
+    """Counts stay whole numbers."""
+    if not isinstance(value, int | float | np.integer | np.floating | np.bool_):
+        raise NonsenseError(f"{what} is {type(value).__name__}, not a number")
+    number = float(value) if isinstance(value, float | np.floating) else int(value)
+    require(abs(number) <= largest, f"{what} is {number}")
+    return number
+
+
+def _by_name(items: Any, check: Callable[[Any], _Value], what: str) -> dict[str, _Value]:
+    require(isinstance(items, Mapping), f"{what} must be a dictionary")
+    require(len(items) <= _MOST_ITEMS, f"there are more than {_MOST_ITEMS} {what}")
+    return {plain_text(name, f"a name among the {what}"): check(v) for name, v in items.items()}
+
+
+def _optional_text(value: object, what: str) -> str | None:
+    return None if value is None else plain_text(value, what)
+
+
+def _measure(value: object) -> Measure:
+    measure = of_kind(value, Measure, "a measure")
+    return Measure(
+        None if measure.value is None else plain_number(measure.value, "a measure's value"),
+        plain_text(measure.unit, "a unit"),
+        _optional_text(measure.reason, "a reason"),
+        _optional_text(measure.wording, "a wording"),
+    )
+
+
+def _time_s(value: object) -> float:
+    return plain_number(value, "a time", LONGEST_RECORDING_S)
+
+
+def _cell(value: object, column: Column) -> Cell:
+    if column.clock and value is not None:
+        return _time_s(value)
+    if value is None or isinstance(value, str):
+        return _optional_text(value, "a cell")
+    return plain_number(value, "a cell")
+
+
+def _table(value: object) -> Table:
+    table = of_kind(value, Table, "a table")
+    columns = tuple(
+        Column(
+            plain_text(of_kind(column, Column, "a column").name, "a column's name"),
+            plain_text(column.title, "a column's title").strip() or column.name,
+            bool(column.clock),
+            _by_name(column.wording, lambda text: plain_text(text, "a wording"), "wordings"),
+        )
+        for column in table.columns
+    )
+    require(len(table.rows) <= _MOST_ROWS, f"a table has more than {_MOST_ROWS:,} rows")
+    rows = tuple(tuple(map(_cell, row, columns)) for row in table.rows) if columns else ()
+    return Table(plain_text(table.title, "a table's title"), columns, rows, bool(table.printed))
+
+
+def _event(value: object) -> Event:
+    event = of_kind(value, Event, "an event")
+    return Event(plain_text(event.kind, "a kind"), _time_s(event.start_s), _time_s(event.end_s))
+
+
+def _plot(value: object) -> Plot:
+    plot = of_kind(value, Plot, "a plot")
+    require(len(plot.layers) <= _MOST_ITEMS, f"a plot has more than {_MOST_ITEMS} layers")
+    layers = tuple(_layer(layer, plot.x.clock) for layer in plot.layers)
+    title, caption, shade_title = (
+        plain_text(text, "a plot's text") for text in (plot.title, plot.caption, plot.shade_title)
+    )
+    return Plot(title, _axis(plot.x), _axis(plot.y), layers, caption, shade_title, bool(plot.bare))
+
+
+def _axis(value: object) -> Axis:
+    axis, limits = of_kind(value, Axis, "an axis"), None
+    if axis.limits is not None:
+        low, high = (_time_s(v) if axis.clock else plain_number(v, "a limit") for v in axis.limits)
+        require((0 if axis.log else -math.inf) < low < high, f"an axis runs from {low} to {high}")
+        limits = low, high
+    title, unit = plain_text(axis.title, "an axis title"), plain_text(axis.unit, "a unit")
+    return Axis(title, unit, bool(axis.log), bool(axis.clock), limits)
+
+
+def _layer(layer: Any, against_time: bool) -> Layer:
+    require(type(layer) in _ARRAYS, f"a plot's layer is {type(layer).__name__}")
+    names = [*_ARRAYS[type(layer)]]
+    names += [name for name in ("shade", "time_s") if getattr(layer, name, None) is not None]
+    fields: dict[str, Any] = {name: _array(getattr(layer, name)) for name in names}
+    lengths = {len(array) for array in fields.values()}
+    if texts := getattr(layer, "texts", ()):
+        fields["texts"] = tuple(plain_text(text, "a point's text") for text in texts)
+        lengths.add(len(texts))
+    require(len(lengths) == 1, "the arrays of a plot's layer differ in length")
+    if against_time:
+        _time_s(np.nanmax(np.abs(fields["x"]), initial=0))
+    if "shade" in fields:
+        fields["shade"] = np.nan_to_num(fields["shade"]).clip(0, 1)
+    for name in ("width", "size"):
+        if hasattr(layer, name):
+            fields[name] = plain_number(getattr(layer, name), f"a layer's {name}")
+    try:
+        colour_hex(layer.colour)
+    except (KeyError, IndexError, ValueError, AttributeError):
+        raise NonsenseError(f"there is no colour {layer.colour!r}") from None
+    checked: Layer = replace(layer, label=plain_text(layer.label, "a label"), **fields)
+    return checked
+
+
+def _array(values: object) -> Floats:
+    array = np.array(values, dtype=float)
+    require(array.ndim == 1, "the values of a plot must have one dimension")
+    require(len(array) <= _MOST_POINTS, f"a plot's layer has more than {_MOST_POINTS:,} points")
+    return np.where(np.abs(array) <= _LARGEST_NUMBER, array, np.nan)

@@ -1,0 +1,1 @@
+"""The bundled plugins. Each is loaded like a plugin in the user's folder."""
