@@ -2,6 +2,8 @@
 
 import argparse
 import json
+import sys
+from contextlib import redirect_stdout
 
 from hrvviewer.cli.importing import import_options
 from hrvviewer.cli.options import add_source, print_warnings
@@ -19,7 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     path = None if options.demo else options.file
-    recording = read_as_stored(path, import_options(options), options.beats)
+    with redirect_stdout(sys.stderr):  # What a plugin prints must not get into the JSON.
+        recording = read_as_stored(path, import_options(options), options.beats)
     print_warnings(recording, options)
     if options.json:
         print(json.dumps(recording_json(recording), indent=2, allow_nan=False))

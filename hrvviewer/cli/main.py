@@ -2,12 +2,25 @@
 
 import argparse
 import io
+import multiprocessing
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from hrvviewer import __version__
-from hrvviewer.cli import analyze, beats, cohort, evaluate, export, info, report, window
+from hrvviewer.cli import (
+    analyze,
+    batch,
+    beats,
+    cohort,
+    evaluate,
+    export,
+    info,
+    plugins,
+    report,
+    window,
+)
 from hrvviewer.model.errors import RefusalError
 
 _COMMANDS = {
@@ -15,6 +28,8 @@ _COMMANDS = {
     "analyze": analyze,
     "beats": beats,
     "report": report,
+    "batch": batch,
+    "plugins": plugins,
     "export": export,
     "cohort": cohort,
     "evaluate": evaluate,
@@ -22,10 +37,10 @@ _COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    _prepare_streams()
+    # In a frozen build, a worker process starts here too.
+    multiprocessing.freeze_support()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A console in a legacy code page has no Φ.
-        sys.stdout.reconfigure(errors="backslashreplace")
     if arguments and arguments[0] in _COMMANDS:
         name = arguments.pop(0)
         command = _COMMANDS[name]
@@ -53,3 +68,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     return 0
+
+
+def _prepare_streams() -> None:
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:  # A windowed program has no console.
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):  # A legacy code page has no Φ.
+            stream.reconfigure(errors="backslashreplace")

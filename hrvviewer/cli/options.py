@@ -3,8 +3,10 @@
 import argparse
 import math
 import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
+from hrvviewer.analyses.registry import Registry
 from hrvviewer.beats.findings import BeatSource
 from hrvviewer.cli.importing import add_import_flags, import_options
 from hrvviewer.document.cohorts import load_cohort
@@ -15,6 +17,7 @@ from hrvviewer.model.errors import SettingError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import SYNTHETIC_NOTICE, Recording
 from hrvviewer.model.scope import Period, Scope
+from hrvviewer.plugin_host.host import installed_plugins
 
 
 def add_source(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
@@ -27,6 +30,10 @@ def add_source(parser: argparse.ArgumentParser, *, required: bool = True) -> Non
         help="any file of a recording, or a saved review",
     )
     source.add_argument("--demo", action="store_true", help="a synthetic 24 h recording")
+    add_reading(parser)
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--beats",
         choices=list(map(str, BeatSource)),
@@ -41,7 +48,7 @@ def add_assignments(parser: argparse.ArgumentParser) -> None:
     add("--set", action="append", default=[], metavar="ID.PARAMETER=VALUE", help="repeatable")
 
 
-def add_settings(parser: argparse.ArgumentParser) -> None:
+def add_settings(parser: argparse.ArgumentParser, *, follow_up: bool = True) -> None:
     add_assignments(parser)
     add = parser.add_argument
     add("--tolerances", type=Path, metavar="SET.json", help="a saved tolerance set")
@@ -50,6 +57,9 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     add(
         "--cohort", action="append", default=[], type=Path, metavar="COHORT.json", help="repeatable"
     )
+    if not follow_up:
+        parser.set_defaults(follow_up=[])
+        return
     add(
         "--follow-up",
         action="append",
@@ -82,19 +92,29 @@ def console_progress(title: str) -> Progress:
     return Progress(show)
 
 
+def plugin_analyses() -> Registry:
+    """Built-in and plugin analyses, with a warning for each plugin that could not be loaded."""
+    host = installed_plugins()
+    for problem in host.problems:
+        warn(problem)
+    return host.analyses()
+
+
 def read_source(options: argparse.Namespace) -> Recording:
     return open_source(options).recording
 
 
 def open_source(options: argparse.Namespace, *, defer: bool = False) -> Document:
     progress = console_progress("Reading the ECG")
-    document = open_document(
-        None if options.demo else options.file,
-        options=import_options(options),
-        beats=BeatSource(options.beats),
-        progress=progress,
-        defer=defer,
-    )
+    with redirect_stdout(sys.stderr):  # What a plugin prints must not get into the results.
+        document = open_document(
+            None if options.demo else options.file,
+            options=import_options(options),
+            beats=BeatSource(options.beats),
+            analyses=plugin_analyses(),
+            progress=progress,
+            defer=defer,
+        )
     progress.report(1)
     print_warnings(document.recording, options)
     return document
@@ -137,15 +157,21 @@ def apply_settings(document: Document, options: argparse.Namespace) -> Document:
     return document
 
 
+def selected_ids(document: Document, options: argparse.Namespace) -> list[str]:
+    if options.only is not None:
+        ids = (document.analyses[name.strip()].id for name in options.only.split(","))
+        return list(dict.fromkeys(ids))
+    routine = document.routine_ids()
+    return [a.id for a in document.analyses if a.id in routine or (options.all and a.on_demand)]
+
+
 def compute_selected(document: Document, options: argparse.Namespace) -> list[str]:
     """Run the analyses that the options ask for, and return their ids."""
-    if options.only is not None:
-        ids = [document.analyses[name.strip()].id for name in options.only.split(",")]
-    else:
-        routine = document.routine_ids()
-        ids = [a.id for a in document.analyses if a.id in routine or (options.all and a.on_demand)]
-    for analysis_id in ids:
+    for analysis_id in (ids := selected_ids(document, options)):
         progress = console_progress(document.analyses[analysis_id].title)
-        document.compute(analysis_id, progress)
+        with redirect_stdout(sys.stderr):
+            result = document.compute(analysis_id, progress)
         progress.report(1)
-    return list(dict.fromkeys(ids))
+        if result.failed:
+            warn(f"{analysis_id}: {result.reason}")
+    return ids

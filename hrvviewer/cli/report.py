@@ -1,9 +1,13 @@
 """Write the PDF report."""
 
 import argparse
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
+from hrvviewer.analyses.registry import Registry
 from hrvviewer.cli import options as shared
+from hrvviewer.report.options import Paper, ReportOptions, read_logo, sections_named, sections_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -11,6 +15,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_selection(parser)
     shared.add_settings(parser)
     parser.add_argument("-o", "--output", required=True, type=Path, metavar="OUT.pdf")
+    add_report_flags(parser)
+
+
+def add_report_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("for the report").add_argument
+    add("--paper", type=str.lower, choices=list(map(str, Paper)), default="a4")
+    add("--clinic", default="", metavar="NAME")
+    add("--logo", type=Path, metavar="IMAGE", help="PNG or JPEG")
+    add("--sections", metavar="ID,ID", help="only these between the first page and the last")
+    add("--omit", metavar="ID,ID", help="leave these out; 'research' stands for all of that kind")
+    add("--anonymise", "--anonymize", action="store_true", help="no names, IDs, dates or metadata")
+
+
+def report_options(options: argparse.Namespace, analyses: Registry) -> ReportOptions:
+    omitted = sections_named(options.omit or "", analyses)
+    if options.sections is not None:
+        omitted |= set(sections_of(analyses)) - sections_named(options.sections, analyses)
+    if options.logo:
+        read_logo(options.logo)
+    paper = Paper(options.paper)
+    return ReportOptions(paper, options.clinic, options.logo, omitted, options.anonymise)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -18,4 +43,9 @@ def run(options: argparse.Namespace) -> None:
     from hrvviewer.report.pdf import write_report
 
     document = shared.read_document(options)
-    write_report(document, options.output, shared.compute_selected(document, options))
+    layout = report_options(options, document.analyses)
+    ids = shared.compute_selected(document, options)
+    with redirect_stdout(sys.stderr):
+        warnings = write_report(document, options.output, ids, options=layout)
+    for warning in warnings:
+        shared.warn(warning)

@@ -25,10 +25,9 @@ class GuardedAnalysis(Analysis):
         self._declared = declared = declared() if isinstance(declared, type) else declared
 
         def given(name: str) -> Any:
-            require(
-                hasattr(declared, name) or hasattr(Analysis, name), f"an analysis has no {name}"
-            )
-            return getattr(declared, name, getattr(Analysis, name, None))
+            value = getattr(declared, name, getattr(Analysis, name, None))
+            require(value is not None, f"an analysis has no {name}")
+            return value
 
         def several(name: str, kind: type) -> tuple[Any, ...]:
             require(not isinstance(given(name), str), f"{name} must be a tuple")

@@ -10,17 +10,23 @@ from pathlib import Path
 from hrvviewer.analyses.registry import Registry, built_in_analyses
 from hrvviewer.api import API_VERSION
 from hrvviewer.folders import user_folder
-from hrvviewer.model.errors import FileError, PluginError, SettingError
+from hrvviewer.model.errors import FileError, PluginError
 from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.model.recording import Recording
 from hrvviewer.plugin_host.analysis import GuardedAnalysis
-from hrvviewer.plugin_host.discovery import Candidate, Origin, find_candidates, plugin_folder
+from hrvviewer.plugin_host.discovery import Candidate, Origin, find_candidates
 from hrvviewer.plugin_host.faults import blamed_on, require
 from hrvviewer.plugin_host.reader import GuardedReader
-from hrvviewer.plugin_host.switches import load_switches, save_switch
+from hrvviewer.plugin_host.switches import load_switches
 from hrvviewer.readers.dispatch import HEAD_BYTES, admitted, read_recording
+from hrvviewer.readers.files import read_head
 
 _ONE_AT_A_TIME = threading.Lock()
+# The window's docks and the report's sections share their names with the analyses.
+_RESERVED_IDS = (
+    *("cones", "events", "template_browser", "changes", "timeline", "strip", "selection"),
+    *("trends", "episodes", "diary", "strips", "research"),
+)
 
 
 @dataclass(frozen=True)
@@ -43,12 +49,12 @@ class PluginHost:
 
     def __init__(self) -> None:
         self.plugins: list[Plugin] = []
-        self._switches_problem: str | None = None
+        self.switches_problem: str | None = None
         self.look_again()
 
     @property
     def problems(self) -> list[str]:
-        problems = (self._switches_problem, *(plugin.problem for plugin in self.plugins))
+        problems = (self.switches_problem, *(plugin.problem for plugin in self.plugins))
         return [problem for problem in problems if problem]
 
     def analyses(self) -> Registry:
@@ -58,9 +64,9 @@ class PluginHost:
     def look_again(self) -> None:
         """Take up new files and switches. What is loaded and working stays as it is."""
         try:
-            switches, self._switches_problem = load_switches(), None
+            switches, self.switches_problem = load_switches(), None
         except FileError as error:
-            switches, self._switches_problem = {}, str(error)
+            switches, self.switches_problem = {}, str(error)
         working = {p.found.key: p for p in self.plugins if p.status == "enabled"}
         plugins: list[Plugin] = []
         for found in find_candidates():
@@ -69,21 +75,6 @@ class PluginHost:
             else:
                 plugins.append(Plugin(found, enabled=False))
         self.plugins = plugins
-
-    def named(self, name: str) -> Plugin:
-        """By its name or, where two share one, as ``origin/name``."""
-        found = [p for p in self.plugins if name.removesuffix(".py") in (p.found.name, p.found.key)]
-        if len(found) > 1:
-            raise SettingError(f"say which {name}: {' or '.join(p.found.key for p in found)}")
-        if not found:
-            raise SettingError(f"there is no plugin {name!r}; the folder is {plugin_folder()}")
-        return found[0]
-
-    def switch(self, name: str, *, enabled: bool) -> Plugin:
-        key = self.named(name).found.key
-        save_switch(key, enabled=enabled)
-        self.look_again()
-        return self.named(key)
 
 
 def installed_plugins() -> PluginHost:
@@ -102,8 +93,10 @@ def read_with_plugins(path: Path, options: ImportOptions | None = None) -> Recor
     faults = []
     for reader in [r for plugin in installed_plugins().plugins for r in plugin.readers]:
         try:
-            if (head := _head_of(path)) and reader.recognises(path, head):
+            if path.is_file() and reader.recognises(path, read_head(path, HEAD_BYTES)):
                 return admitted(path, reader.read(path), options or ImportOptions())
+        except OSError as error:
+            raise FileError(path, error) from error
         except PluginError as error:
             faults.append(str(error))
     try:
@@ -114,16 +107,6 @@ def read_with_plugins(path: Path, options: ImportOptions | None = None) -> Recor
         raise FileError(error.path, "; ".join([*faults, f"without it, {error.cause}"])) from error
     warnings = (f"The file was read as {recording.format}, since {fault}." for fault in faults)
     return replace(recording, warnings=(*recording.warnings, *warnings)) if faults else recording
-
-
-def _head_of(path: Path) -> bytes:
-    try:
-        if path.is_file():
-            with path.open("rb") as file:
-                return file.read(HEAD_BYTES)
-    except OSError:
-        pass  # The built-in readers will name the cause.
-    return b""
 
 
 def _registry(plugins: list[Plugin]) -> Registry:
@@ -140,10 +123,8 @@ def _load(found: Candidate) -> Plugin:
             require(isinstance(version, int), f"it must say API_VERSION = {API_VERSION}")
             newer = f"it needs version {version} of the API, and this is {API_VERSION}"
             require(version in range(1, API_VERSION + 1), newer)
-            analyses = tuple(
-                GuardedAnalysis(found.name, a) for a in getattr(module, "ANALYSES", ())
-            )
-            readers = tuple(GuardedReader(found.name, r) for r in getattr(module, "READERS", ()))
+            analyses = tuple(GuardedAnalysis(name, a) for a in getattr(module, "ANALYSES", ()))
+            readers = tuple(GuardedReader(name, r) for r in getattr(module, "READERS", ()))
             require(analyses or readers, "it lists neither ANALYSES nor READERS")
     except PluginError as error:
         return Plugin(found, enabled=True, problem=str(error))
@@ -156,6 +137,7 @@ def _fitted(plugin: Plugin, earlier: list[Plugin]) -> Plugin:
     try:
         with blamed_on(plugin.found.name):
             for analysis in plugin.analyses:
+                require(analysis.id not in _RESERVED_IDS, f"the id {analysis.id} is reserved")
                 require(analysis.id not in registry, f"the id {analysis.id} is taken")
                 registry.add(analysis)
                 registry.parameters_of(analysis.id)

@@ -93,10 +93,8 @@ def _beats(value: object, duration_s: float) -> Beats:
     resolution_s = float(plain_number(beats.resolution_s, "the resolution of the beats", 1))
     require(resolution_s > 0, "the resolution of the beats is not positive")
     source = plain_text(beats.source, "the source of the beats")
-    plain = Beats(
-        time_s, beats.label.astype(np.uint8), resolution_s, source, bool(beats.classified)
-    )
-    return replace(plain, artefact_marks_s=marks_s[np.isfinite(marks_s)])
+    label, marks_s = beats.label.astype(np.uint8), marks_s[np.isfinite(marks_s)]
+    return Beats(time_s, label, resolution_s, source, bool(beats.classified), marks_s)
 
 
 def _check_times(recording: Recording) -> None:

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from hrvviewer.files import load_json, save_json
 from hrvviewer.folders import user_folder
-from hrvviewer.model.errors import FileError
+from hrvviewer.model.errors import FileError, SettingError
+from hrvviewer.plugin_host.discovery import find_candidates, plugin_folder
 
 _KIND, _VERSION = "plugin switches", 1
 
@@ -26,10 +27,17 @@ def load_switches() -> dict[str, bool]:
     return enabled
 
 
-def save_switch(key: str, *, enabled: bool) -> None:
-    path, switches = switches_path(), load_switches() | {key: enabled}
+def switch(name: str, *, enabled: bool) -> str:
+    """Name the plugin alone or, where two share a name, by its key. Returns the key."""
+    keys = [c.key for c in find_candidates() if name.removesuffix(".py") in (c.name, c.key)]
+    if not keys:
+        raise SettingError(f"there is no plugin {name!r}; your own go in {plugin_folder()}")
+    if len(set(keys)) > 1:
+        raise SettingError(f"say which {name}: {' or '.join(keys)}")
+    path, switches = switches_path(), load_switches() | {keys[0]: enabled}
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise FileError(path, error) from error
     save_json(path, _KIND, _VERSION, {"enabled": switches})
+    return keys[0]

@@ -36,7 +36,9 @@ def write_report(
     path: Path,
     analysis_ids: Sequence[str] | None = None,
     progress: Progress | None = None,
-) -> None:
+    *,
+    options: object = None,
+) -> list[str]:
     """Compute what is missing and write the PDF. If that fails, an earlier file stays intact."""
     if document.awaited_beats:
         raise NotComputableError("the ECG has not been read to its end yet")
@@ -66,6 +68,7 @@ def write_report(
     ).build(story)
     progress.check()
     write_atomically(path, output.getvalue(), replaces=b"%PDF-")
+    return []
 
 
 def _opening(document: Document) -> list[Flowable]:

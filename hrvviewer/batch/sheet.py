@@ -1,0 +1,97 @@
+"""The CSV file of a batch. It grows row by row, so it is also what a later run resumes from."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from hrvviewer.files import write_atomically
+from hrvviewer.model.errors import FileError
+from hrvviewer.model.result import Cell
+
+FILE, ERROR, STAMP = "file", "error", "stamp"
+Row = Mapping[str, Cell]
+
+_OPENING = f"{FILE},{ERROR},".encode()
+# Where ; separates cells, a spreadsheet also starts one in the middle of ours.
+_FORMULA_START = re.compile(r"""(^|;)(?=[\s"]*[-+=@\uff0b\uff0d\uff1d\uff20])""")
+_CONTROL_SIGNS = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]")
+_LONGEST_CELL = 30_000
+
+
+def inert(cell: Cell) -> str:
+    """One line of text that no spreadsheet takes for a formula. Numbers stay numbers."""
+    if cell is None:
+        return ""
+    if not isinstance(cell, str):
+        return str(cell if isinstance(cell, int) else float(cell))
+    text = _CONTROL_SIGNS.sub(" ", cell[:_LONGEST_CELL]).encode(errors="backslashreplace").decode()
+    return _FORMULA_START.sub(r"\1'", text)
+
+
+class Sheet:
+    """A row's `STAMP` stands for its inputs. It comes last, so a row that was cut off has none."""
+
+    def __init__(self, path: Path, columns: Sequence[str], stamps: Sequence[str]) -> None:
+        """Takes over the rows without an error that the file has for these `stamps`."""
+        self._path, self._stamps = path, stamps
+        self._columns = dict.fromkeys([FILE, ERROR, *columns])
+        wanted = set(stamps)
+        self.rows = {
+            row[STAMP]: row
+            for row in _earlier_rows(path)
+            if row[STAMP] in wanted and not row[ERROR]
+        }
+
+    def add(self, row: Row) -> None:
+        cells = {inert(name): inert(cell) for name, cell in row.items()}
+        self.rows[cells[STAMP]] = cells
+        if self._widen([cells]):
+            self.write()
+            return
+        try:
+            with self._path.open("ab") as file:
+                file.write(self._lines([cells]))
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise FileError(self._path, f"it cannot be written ({error.strerror})") from error
+
+    def write(self) -> None:
+        """The whole file anew, in the order of the recordings."""
+        rows = [self.rows[stamp] for stamp in self._stamps if stamp in self.rows]
+        self._widen(rows)
+        header = {name: name for name in (*self._columns, STAMP)}
+        write_atomically(self._path, self._lines([header, *rows]), replaces=_OPENING)
+
+    def _widen(self, rows: Iterable[Mapping[str, str]]) -> bool:
+        """An analysis may give measures that it has not declared."""
+        before = len(self._columns)
+        for row in rows:
+            self._columns |= {name: None for name, cell in row.items() if cell and name != STAMP}
+        return len(self._columns) > before
+
+    def _lines(self, rows: Iterable[Mapping[str, str]]) -> bytes:
+        output = io.StringIO()
+        csv.DictWriter(output, [*self._columns, STAMP], extrasaction="ignore").writerows(rows)
+        return output.getvalue().encode()
+
+
+def _earlier_rows(path: Path) -> list[dict[str, str]]:
+    try:
+        with path.open("rb") as file:
+            if file.read(len(_OPENING)) != _OPENING:
+                return []
+        lines = path.read_text(encoding="utf-8", errors="replace").splitlines()
+        header, *rows = (next(csv.reader([line]), []) for line in lines)
+    except (OSError, csv.Error):
+        return []  # Writing will name whatever is wrong with the file.
+    whole = [row for row in rows if len(row) == len(header) and header[-1] == STAMP]
+    # The file may have been through a spreadsheet, which drops the guarding apostrophes.
+    return [dict(zip(map(inert, header), map(_inert_again, row), strict=True)) for row in whole]
+
+
+def _inert_again(cell: str) -> str:
+    return cell if re.fullmatch(r"-[\d.]+(e[-+]\d+)?", cell) else inert(cell)
