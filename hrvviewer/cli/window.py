@@ -5,12 +5,18 @@ import os
 import sys
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 
 from hrvviewer.beats.findings import BeatSource
 from hrvviewer.cli import options as shared
 from hrvviewer.cli.importing import import_options
+from hrvviewer.document.document import Document
 from hrvviewer.document.pending import Opening
 from hrvviewer.model.errors import AmbiguousFileError, RefusalError
+from hrvviewer.ui.opengl_probe import NO_OPENGL_VARIABLE, TRIAL_FLAG, probing
+
+_UNSEEN_PLATFORMS = ("offscreen", "minimal")
+_WITHOUT_A_WINDOW = "the commands info, analyze and report"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,26 +30,59 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--size", nargs=2, type=int, metavar=("WIDTH", "HEIGHT"), help="in pixels")
     parser.add_argument("--theme", choices=("system", "light", "dark"))
+    parser.add_argument(
+        "--no-opengl",
+        action="store_true",
+        help=f"draw the map as a 2D projection; so does {NO_OPENGL_VARIABLE}=1",
+    )
+    parser.add_argument(TRIAL_FLAG, action="store_true", help=argparse.SUPPRESS)
 
 
 def run(options: argparse.Namespace) -> None:
-    has_display = sys.platform != "linux" or os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")
-    document = unclear = None
+    if options.opengl_trial:
+        _application().run_opengl_trial()
+    if options.no_opengl:
+        os.environ[NO_OPENGL_VARIABLE] = "1"
+    if not _has_display(options):
+        # A fault in the file is the more useful thing to hear of.
+        _open(options, may_ask=False)
+        raise RefusalError(
+            f"the window needs a display, and there is none; use xvfb-run, or {_WITHOUT_A_WINDOW}"
+        )
+    with probing():
+        # A screenshot has nobody to ask.
+        document, unclear = _open(options, may_ask=not options.screenshot)
+        size_px = options.size and tuple(options.size)
+        _application().run_window(document, options.screenshot, size_px, options.theme, unclear)
+
+
+def _has_display(options: argparse.Namespace) -> bool:
+    if sys.platform != "linux" or os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY"):
+        return True
+    platform = os.getenv("QT_QPA_PLATFORM", "")
+    # A window that nobody sees would never be closed.
+    return bool(options.screenshot if platform.startswith(_UNSEEN_PLATFORMS) else platform)
+
+
+def _open(options: argparse.Namespace, *, may_ask: bool) -> tuple[Document | None, Opening | None]:
+    """The document, or else a file about which the window must ask."""
     try:
         if options.file or options.demo:
-            document = shared.apply_settings(shared.open_source(options, defer=True), options)
+            return shared.apply_settings(shared.open_source(options, defer=True), options), None
     except AmbiguousFileError as error:
-        # A screenshot has nobody to ask.
-        if options.screenshot or not has_display or error.path != options.file:
+        if not may_ask or error.path != options.file:
             raise
         prepare = partial(shared.apply_settings, options=options)
-        unclear = Opening(options.file, import_options(options), prepare, BeatSource(options.beats))
-    if not has_display:
-        raise RefusalError(
-            "the window needs a display, and there is none; "
-            "use xvfb-run, or the commands info, analyze and report"
-        )
-    from hrvviewer.ui.application import run_window
+        beats = BeatSource(options.beats)
+        return None, Opening(options.file, import_options(options), prepare, beats)
+    return None, None
 
-    size_px = options.size and tuple(options.size)
-    run_window(document, options.screenshot, size_px, options.theme, unclear)
+
+def _application() -> ModuleType:
+    try:
+        import hrvviewer.ui.application as application
+    except ImportError as error:
+        raise RefusalError(
+            f"the window cannot load Qt ({error}); {_WITHOUT_A_WINDOW} work without it"
+        ) from error
+    return application

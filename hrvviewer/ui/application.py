@@ -1,9 +1,12 @@
 """Start Qt and show the window."""
 
+import gc
+import sys
 import tempfile
 from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
 
-from PySide6.QtCore import QBuffer, QEventLoop, QSettings, QTimer
+from PySide6.QtCore import QBuffer, QCoreApplication, QEventLoop, QSettings, QTimer
 from PySide6.QtGui import QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -11,11 +14,16 @@ from hrvviewer.document.document import Document
 from hrvviewer.document.pending import Opening
 from hrvviewer.files import write_atomically
 from hrvviewer.resources import resource_path
-from hrvviewer.ui.main_window import MainWindow
+from hrvviewer.ui import opengl_trial
+from hrvviewer.ui.opengl_probe import probing
 from hrvviewer.ui.preferences import Preferences
+from hrvviewer.ui.screen import flat_map_notice, opengl_problem, start_qt
 from hrvviewer.ui.theme import apply_theme
 
-_SETTLE_MS = 350
+if TYPE_CHECKING:
+    from hrvviewer.ui.main_window import MainWindow
+
+_POLL_MS = 20
 
 
 def run_window(
@@ -29,7 +37,7 @@ def run_window(
 
     `unclear` is a file for which the window begins with the import dialog.
     """
-    application = QApplication.instance() or QApplication(["hrvviewer"])
+    window_class, application = _load()
     QApplication.setWindowIcon(QIcon(str(resource_path("icons", "hrvviewer.svg"))))
     # A fallback for Greek letters and subscripts where the system's fonts lack them.
     QFontDatabase.addApplicationFont(str(resource_path("fonts", "DejaVuSans.ttf")))
@@ -39,12 +47,15 @@ def run_window(
             store = QSettings(str(Path(scratch, "settings.ini")), QSettings.Format.IniFormat)
         preferences = Preferences(store)
         apply_theme(theme or preferences.theme)
-        window = MainWindow(preferences, document.analyses if document else None)
+        window = window_class(preferences, document.analyses if document else None)
         if size_px or screenshot:
             window.resize(*(size_px or (1600, 950)))
         window.show()
         if document:
             window.show_document(document)
+        if problem := opengl_problem():
+            window.activities.message.setText(notice := flat_map_notice(problem))
+            print(f"hrvviewer: {notice}", file=sys.stderr)
         if unclear:
             window.ask_how_to_import(unclear)
         else:
@@ -61,13 +72,41 @@ def run_window(
             store.sync()
 
 
-def _save_screenshot(window: MainWindow, path: Path) -> None:
+def run_opengl_trial() -> NoReturn:
+    """A frozen build has no Python to start, so it starts itself for this."""
+    opengl_trial.main()
+
+
+def _load() -> tuple[type["MainWindow"], QCoreApplication]:
+    """Import the window while OpenGL is being tried, and start Qt once the outcome is known."""
+    # Imports make many objects and little garbage; searching them takes a tenth of the launch.
+    gc.disable()
+    with probing() as probe:
+        from hrvviewer.ui.main_window import MainWindow
+        from hrvviewer.ui.map.choice import vtk_scene
+
+        try:
+            if not probe.failed:
+                vtk_scene()
+        except ImportError:
+            problem = "the 3D library cannot be loaded"
+        else:
+            problem = probe.problem()
+    # This moves them to the oldest generation unsearched.
+    gc.freeze()
+    gc.unfreeze()
+    return MainWindow, start_qt(problem)
+
+
+def _save_screenshot(window: "MainWindow", path: Path) -> None:
     was_busy = True
     while was_busy:
         was_busy = window.busy
         loop = QEventLoop()
-        QTimer.singleShot(50 if was_busy else _SETTLE_MS, loop.quit)
+        QTimer.singleShot(_POLL_MS, loop.quit)
         loop.exec()
+        was_busy |= window.busy
+    window.workspace.map_panel.scene.draw()
     buffer = QBuffer()
     window.grab().save(buffer, "PNG")
     write_atomically(path, bytes(buffer.data().data()), replaces=b"\x89PNG")

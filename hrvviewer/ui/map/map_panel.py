@@ -14,9 +14,10 @@ from hrvviewer.document.map_view import PRESET_TURNS_DEG, Colouring
 from hrvviewer.document.runner import Runner
 from hrvviewer.document.selection import odd_beat_times_s
 from hrvviewer.model.arrays import Flags, Ints
+from hrvviewer.ui.map.choice import make_scene
 from hrvviewer.ui.map.point_bar import PointBar
-from hrvviewer.ui.map.scene import MapScene
 from hrvviewer.ui.panels.base import Panel
+from hrvviewer.ui.screen import flat_map_notice, opengl_problem
 from hrvviewer.ui.theme import is_dark
 from hrvviewer.ui.widgets.basics import ElidedLabel, button, column, row, tool_tip
 
@@ -29,9 +30,13 @@ class MapPanel(Panel):
         self.cloud: Cloud | None = None
         self._cloud_key: tuple[object, ...] = ()
         self._shown_selection: object = None
-        self.scene = MapScene()
+        self.scene = make_scene()
+        if problem := opengl_problem():
+            self.scene.overlay.notice = "2D projection, without OpenGL"
+            self.scene.setAccessibleDescription(flat_map_notice(problem))
         self.point_bar = PointBar()
         self.scene.picked.connect(self.point_bar.go_to_window)
+        self.point_bar.window_changed.connect(self.show_cursor)
         self.scene.turned.connect(lambda *turn_deg: self._change_view(turn_deg=turn_deg))
         self.scene.lassoed.connect(self._select_windows)
         self.job = self.job_view(self.scene)
@@ -80,6 +85,7 @@ class MapPanel(Panel):
 
     def bind(self, runner: Runner) -> None:
         self.cloud, self._cloud_key = None, ()
+        self.scene.clear()
         self.scene.frame(1.0)
         super().bind(runner)
         self.point_bar.bind(runner)
@@ -129,7 +135,7 @@ class MapPanel(Panel):
     def show_cursor(self) -> None:
         return_map = self.return_map()
         drawn = return_map and self.cloud and self._cloud_key[0] is return_map.windows
-        window = return_map.windows.at(self.document.cursor_s) if return_map and drawn else None
+        window = self.point_bar.window_at_cursor(return_map) if return_map and drawn else None
         self.scene.overlay.marker = (
             self.cloud.xyz[window] if self.cloud and window is not None else None
         )

@@ -26,7 +26,7 @@ class MapOverlay(QWidget):
         self._to_screen = to_screen
         self.labels: Sequence[Label] = ()
         self.key = ColourKey("")
-        self.caption = ""
+        self.caption = self.notice = ""
         self.marker: Floats | None = None
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -42,6 +42,8 @@ class MapOverlay(QWidget):
             corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignLeft
             area = self.rect().adjusted(_MARGIN_PX, 0, -self.width() // 2 - 80, -4)
             painter.drawText(area, corner | Qt.TextFlag.TextWordWrap, self.caption)
+            corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
+            painter.drawText(self.rect().adjusted(0, 0, -_MARGIN_PX, -4), corner, self.notice)
 
     def _paint_labels(self, painter: QPainter) -> None:
         if not self.labels:

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox
 
-from hrvviewer.analyses.return_map.geometry import ReturnMap
+from hrvviewer.analyses.return_map.geometry import ReturnMap, Windows
 from hrvviewer.document.runner import Runner, Status
 from hrvviewer.document.selection import odd_beat_times_s
 from hrvviewer.model.beats import BeatClass
@@ -15,10 +16,16 @@ from hrvviewer.ui.widgets.basics import ElidedLabel, button, label, row, tool_ti
 
 
 class PointBar(Panel):
+    """`window_changed` is for another window at the same beat, which does not move the cursor."""
+
     analysis_id = "return_map"
+    window_changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
+        # Several windows lead to one beat, so the cursor alone does not tell which was clicked.
+        self._picked: tuple[Windows, int, float] | None = None
+        self.window_changed.connect(self.redraw)
         self.description = ElidedLabel()
         self.line = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.line.setToolTip(tool_tip("The cone to step through"))
@@ -37,20 +44,33 @@ class PointBar(Panel):
         self.setLayout(row(*parts, margin=3, gap=4))
 
     def bind(self, runner: Runner) -> None:
+        self._picked = None
         super().bind(runner)
         runner.document.map_view_changed.subscribe(self.redraw)
 
     def show_cursor(self) -> None:
         self.redraw()
 
+    def window_at_cursor(self, return_map: ReturnMap) -> int | None:
+        """The picked window while the cursor stays on its beat, or else the one centred there."""
+        if self._picked:
+            windows, window, beat_s = self._picked
+            if windows is return_map.windows and beat_s == self.document.cursor_s:
+                return window
+            self._picked = None
+        return return_map.windows.at(self.document.cursor_s)
+
     def go_to_window(self, window: int) -> None:
-        """A picked member makes its cone the one to step through."""
+        """To its odd beat. A picked member makes its cone the one to step through."""
         if not (return_map := self.return_map()):
             return
         holders = self._cones_holding(return_map, window)
         if holders and self.line.currentText() not in holders:
             self._activate(holders[0])
-        self.move_cursor(return_map.windows.time_s[window])
+        beat_s = float(odd_beat_times_s(return_map.windows, np.array([window]))[0])
+        self._picked = return_map.windows, window, beat_s
+        self.move_cursor(beat_s)
+        self.window_changed.emit()
 
     def step(self, direction: int) -> None:
         """To the next or previous member in time, wrapping round at the ends."""
@@ -59,10 +79,12 @@ class PointBar(Panel):
             return
         times_s = np.sort(return_map.windows.time_s[return_map.members(name)])
         if len(times_s):
-            index = np.searchsorted(
-                times_s, self.document.cursor_s, "right" if direction > 0 else "left"
-            )
+            window, from_s = self.window_at_cursor(return_map), self.document.cursor_s
+            if self._picked:
+                self._picked, from_s = None, float(return_map.windows.time_s[window])
+            index = np.searchsorted(times_s, from_s, "right" if direction > 0 else "left")
             self.move_cursor(times_s[(index - (direction < 0)) % len(times_s)])
+            self.window_changed.emit()
 
     def select_members(self) -> None:
         return_map = self.return_map()
@@ -82,7 +104,7 @@ class PointBar(Panel):
             self.description.setText("")
             self.position.clear()
             return
-        window, name = return_map.windows.at(self.document.cursor_s), self._active_line(return_map)
+        window, name = self.window_at_cursor(return_map), self._active_line(return_map)
         self.line.addItems(self._shown_lines(return_map))
         self.line.setCurrentText(name or "")
         members = np.sort(return_map.members(name)) if name else np.zeros(0)
@@ -125,6 +147,6 @@ class PointBar(Panel):
 
     def _make_line(self) -> None:
         return_map = self.return_map()
-        if return_map and (window := return_map.windows.at(self.document.cursor_s)) is not None:
+        if return_map and (window := self.window_at_cursor(return_map)) is not None:
             rr_ms = return_map.windows.rr_ms(window)
             OwnLineDialog(self.window(), self.document, (rr_ms - rr_ms.mean())[:-1].tolist()).open()
