@@ -13,7 +13,7 @@ from hrvviewer.model.arrays import Ints
 from hrvviewer.model.beats import COLUMNS
 
 LISTS = ("spans", "markers", "bookmarks", "confirmed")
-RECORDS = ("patient", "notes")
+RECORDS = ("patient", "notes", "sign_off")
 _Item = TypeVar("_Item")
 
 

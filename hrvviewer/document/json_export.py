@@ -5,7 +5,9 @@ from dataclasses import asdict
 
 import numpy as np
 
+from hrvviewer.analyses.protocol import plugin_of
 from hrvviewer.document.document import Document
+from hrvviewer.document.signing import completion_of
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Result
 from hrvviewer.model.spans import SpanKind
@@ -51,11 +53,13 @@ def results_json(document: Document, results: Mapping[str, Result]) -> dict[str,
         "scope": asdict(document.scope),
         "review": {
             "edits": len(document.history.done),
+            "complete": completion_of(document) is not None,
             "confirmed": [asdict(event) for event in document.review.confirmed],
         },
         "analyses": {
             analysis_id: {
                 "research": document.analyses[analysis_id].research,
+                "plugin": plugin_of(document.analyses[analysis_id]) or None,
                 "parameters": dict(result.parameters),
                 "measures": {
                     name: {"value": measure.value, "unit": measure.unit, "reason": measure.reason}

@@ -1,12 +1,14 @@
 """Everything about a recording that a physician can change."""
 
+import datetime as dt
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hrvviewer.model.beats import Beats
 from hrvviewer.model.recording import Marker, Patient, Recording
-from hrvviewer.model.result import Event
+from hrvviewer.model.result import Cell, Event
+from hrvviewer.model.scope import Scope
 from hrvviewer.model.spans import Span
 
 
@@ -25,6 +27,25 @@ class Bookmark:
     caption: str = ""
 
 
+@dataclass(frozen=True)
+class Completion:
+    """Who marked the review complete, and under which clinical settings."""
+
+    physician: str
+    at: dt.datetime
+    settings: tuple[tuple[str, Cell], ...]
+    scope: Scope
+
+
+@dataclass(frozen=True)
+class SignOff:
+    """`summary` is None while it follows the findings; else it was edited from `draft`."""
+
+    summary: str | None = None
+    draft: str = ""
+    completion: Completion | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Review:
     """`confirmed` holds the findings that the physician has agreed with."""
@@ -36,6 +57,7 @@ class Review:
     notes: Notes = Notes()
     bookmarks: tuple[Bookmark, ...] = ()
     confirmed: tuple[Event, ...] = ()
+    sign_off: SignOff = SignOff()
 
     @staticmethod
     def of(recording: Recording) -> "Review":

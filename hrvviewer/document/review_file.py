@@ -106,6 +106,7 @@ def open_review(
         saved.notes,
         saved.bookmarks,
         saved.confirmed,
+        saved.sign_off,
     )
     bare = Recording(
         facts.name,

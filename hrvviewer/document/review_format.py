@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from hrvviewer.document.history import ColumnPatch, Edit, History, Splice
 from hrvviewer.document.map_view import MapView
-from hrvviewer.document.review import Bookmark, Notes
+from hrvviewer.document.review import Bookmark, Notes, SignOff
 from hrvviewer.document.source import Fingerprint
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.errors import FileError
@@ -30,7 +30,7 @@ from hrvviewer.model.scope import Scope
 from hrvviewer.model.spans import Span, SpanKind
 
 SUFFIX = ".hrvreview"
-VERSION = 1
+VERSION = 2
 Arrays = Mapping[str, NDArray[Any]]
 
 _FORMAT = "hrvviewer review"
@@ -78,6 +78,7 @@ class SavedEdit:
     confirmed: Splice[Event] | None = None
     patient: Splice[Patient] | None = None
     notes: Splice[Notes] | None = None
+    sign_off: Splice[SignOff] | None = None
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,10 @@ class Envelope:
 
 @dataclass(frozen=True)
 class Saved(Envelope):
-    """`continues` is, in an automatic copy, the review that the work was going to be saved as."""
+    """`continues` is, in an automatic copy, the review that the work was going to be saved as.
+
+    Version 1 has no `sign_off`.
+    """
 
     program: str
     saved: dt.datetime
@@ -107,6 +111,7 @@ class Saved(Envelope):
     cursor_s: float = 0.0
     map_view: MapView = field(default_factory=MapView)
     continues: str | None = None
+    sign_off: SignOff = field(default_factory=SignOff)
 
 
 def envelope() -> dict[str, Any]:

@@ -60,9 +60,14 @@ class Reviewed:
         """Make `review` the present one, as a step that can be undone. False if it is no change.
 
         A `continued` edit, such as more typing, joins the last one if that is alike and recent.
+        Whatever changes a review that was marked complete also takes that mark off.
         """
         if not (step := edit_between(self._review, review, title, at_s)):
             return False
+        completion = review.sign_off.completion
+        if completion and completion == self._review.sign_off.completion:
+            reopened = replace(review, sign_off=replace(review.sign_off, completion=None))
+            return self.edit(title, reopened, at_s)
         done, last, entry = self._history.done, self._history.last, step
         recent = (
             last and last.title == title and (step.made - last.made).total_seconds() <= _JOINED_S

@@ -1,34 +1,42 @@
-"""The pages of the report."""
+"""The report: which parts it has, and in what order."""
 
-import datetime as dt
-import io
+import threading
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from reportlab.lib.pagesizes import A4
-from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
+from reportlab.platypus import Flowable, PageBreak
 
-from hrvviewer import __version__
-from hrvviewer.analyses.rhythm.findings import Findings
+from hrvviewer.analyses.protocol import Need, plugin_of
+from hrvviewer.document.anonymity import anonymised
 from hrvviewer.document.document import Document
-from hrvviewer.document.verdicts import findings_to_review
+from hrvviewer.document.signing import OUTDATED_SUMMARY, completion_of, summary_is_outdated
+from hrvviewer.document.summary import draft_summary
 from hrvviewer.files import write_atomically
-from hrvviewer.model.errors import NotComputableError
-from hrvviewer.model.progress import Progress
+from hrvviewer.model.errors import NotComputableError, PluginError
+from hrvviewer.model.progress import CancelledError, Progress
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
-from hrvviewer.model.result import counted
-from hrvviewer.report.sections import fact_grid, section
-from hrvviewer.report.strip_figure import bookmarked_strips
-from hrvviewer.report.typography import BOLD, QUIET, REGULAR, ink, text, undrawable
+from hrvviewer.model.result import Result
+from hrvviewer.plugin_host.faults import blamed_on
+from hrvviewer.report import rhythm_pages, strips
+from hrvviewer.report.first_page import TITLE, first_page, patient_line
+from hrvviewer.report.fonts import font_warnings
+from hrvviewer.report.last_page import last_page
+from hrvviewer.report.options import RHYTHM_SECTIONS, STRIPS, ReportOptions, sections_of
+from hrvviewer.report.pages import Margins, frame_width, laid_out
+from hrvviewer.report.sections import research_opening, section
 
-_MARGIN_PT = 42.0
-_WIDTH_PT = A4[0] - 2 * _MARGIN_PT
-_PRINTED_FINDINGS = 20
-_STANDING = (
-    "Automatic findings, for a physician to confirm. hrvviewer is not a certified medical device "
-    "and makes no diagnosis. Conduction, ST, QT and pacemaker function are not assessed."
-)
+PRELIMINARY = "PRELIMINARY: the review is not marked complete"
+# reportlab's fonts are shared, and keep a read position.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Report:
+    """`warnings` are printed in it too."""
+
+    pdf: bytes
+    warnings: tuple[str, ...]
 
 
 def write_report(
@@ -37,99 +45,138 @@ def write_report(
     analysis_ids: Sequence[str] | None = None,
     progress: Progress | None = None,
     *,
-    options: object = None,
-) -> list[str]:
-    """Compute what is missing and write the PDF. If that fails, an earlier file stays intact."""
+    options: ReportOptions | None = None,
+) -> tuple[str, ...]:
+    """Returns the report's warnings. If it fails, an earlier file stays intact."""
+    report = make_report(document, analysis_ids, progress, options=options)
+    write_atomically(path, report.pdf, replaces=b"%PDF-")
+    return report.warnings
+
+
+def make_report(
+    document: Document,
+    analysis_ids: Sequence[str] | None = None,
+    progress: Progress | None = None,
+    *,
+    options: ReportOptions | None = None,
+) -> Report:
+    """Computes what is missing. The first and the last page are there whatever is chosen."""
     if document.awaited_beats:
         raise NotComputableError("the ECG has not been read to its end yet")
-    progress = progress or Progress()
-    analysis_ids = document.routine_ids() if analysis_ids is None else analysis_ids
-    story = _opening(document)
-    for done, analysis_id in enumerate(analysis_ids):
-        progress.report(0.6 * done / len(analysis_ids))
-        result = document.result(analysis_id) or document.compute(analysis_id, progress)
-        story += section(document, analysis_id, result, _WIDTH_PT)
-
-    def decorate(canvas: Canvas, _: BaseDocTemplate) -> None:
-        progress.report(min(0.6 + 0.05 * canvas.getPageNumber(), 0.95))
-        _draw_margins(canvas, document)
-
-    recording, output = document.recording, io.BytesIO()
-    frame = Frame(_MARGIN_PT, _MARGIN_PT, _WIDTH_PT, A4[1] - 2 * _MARGIN_PT, 0, 0, 0, 0)
-    BaseDocTemplate(
-        output,
-        pagesize=A4,
-        pageTemplates=[PageTemplate(frames=[frame], onPage=decorate)],
-        title=f"Holter analysis: {recording.name}",
-        subject=SYNTHETIC_NOTICE if recording.synthetic else "",
-        author="",
-        creator=f"hrvviewer {__version__}",
-        initialFontName=REGULAR,
-    ).build(story)
-    progress.check()
-    write_atomically(path, output.getvalue(), replaces=b"%PDF-")
-    return []
+    ids = document.routine_ids() if analysis_ids is None else analysis_ids
+    builder = _Builder(document, ids, options or ReportOptions(), progress or Progress())
+    with _ONE_AT_A_TIME:
+        return builder.build()
 
 
-def _opening(document: Document) -> list[Flowable]:
-    recording = document.recording
-    facts = {
-        "Recording": recording.path.name if recording.path else recording.name,
-        **recording.facts(),
-        "Beats from": document.describe_beats(),
-        "Analysed": document.scope.describe(recording.clock),
-        "Printed": f"{dt.datetime.now():%Y-%m-%d %H:%M}",
-    }
-    alerts = [SYNTHETIC_NOTICE] if recording.synthetic else []
-    typed = *vars(document.review.notes).values(), *(b.caption for b in document.review.bookmarks)
-    if undrawable(" ".join(" ".join([*facts.values(), *typed]).split())):
-        alerts.append("Some signs of the names or notes are not in the report's font.")
-    return [
-        text("Holter analysis", "title"),
-        fact_grid(list(facts.items()), _WIDTH_PT),
-        *(text(alert, "alert") for alert in alerts),
-        *(text(warning) for warning in recording.warnings),
-        text(_STANDING, "small"),
-        *_notes(document),
-        *_confirmed(document),
-        *bookmarked_strips(document, _WIDTH_PT),
-    ]
+class _Builder:
+    def __init__(
+        self, document: Document, ids: Sequence[str], options: ReportOptions, progress: Progress
+    ) -> None:
+        quiet = progress.relayed()
+        draft = draft_summary(document, quiet)
+        self._alerts = [OUTDATED_SUMMARY] if summary_is_outdated(document, draft) else []
+        if options.anonymised:
+            document, options = anonymised(document), replace(options, clinic="", logo=None)
+            ids = [name for name in ids if Need.FOLLOW_UP not in document.analyses[name].needs]
+            draft = draft_summary(document, quiet)
+        own = document.review.sign_off.summary
+        self._summary = draft if own is None else own
+        self._document, self._options, self._progress = document, options, progress
+        self._width, self._titles = frame_width(options.paper), sections_of(document.analyses)
+        offered = {*ids, STRIPS, *(RHYTHM_SECTIONS if "rhythm" in ids else ())}
+        self._keys = [key for key in self._titles if key in offered - options.omitted]
+        # Rhythm holds all that the overview does.
+        if "overview" in ids and "rhythm" not in ids:
+            self._keys.insert(0, "overview")
+        self._with_extremes = "rhythm" in ids
+        self._results: dict[str, Result] = {}
+        for done, key in enumerate(self._keys):
+            progress.report(0.6 * done / len(self._keys))
+            if key in document.analyses:
+                self._results[key] = document.result(key) or document.compute(key, quiet)
 
+    def build(self) -> Report:
+        self._alerts += font_warnings(" ".join(self._typed()))
+        try:
+            pdf = self._laid_out(self._story())
+        except CancelledError:
+            raise
+        except Exception:
+            if not self._drop_unprintable_plugins():
+                raise
+            pdf = self._laid_out(self._story())
+        self._progress.check()
+        faults = (str(result.reason) for result in self._results.values() if result.failed)
+        return Report(pdf, (*self._alerts, *faults))
 
-def _notes(document: Document) -> Iterator[Flowable]:
-    for title, note in vars(document.review.notes).items():
-        if note.strip():
-            yield text(title.capitalize(), "subheading")
-            yield from (text(line) for line in note.splitlines() if line.strip())
+    def _laid_out(self, story: Iterator[Flowable]) -> bytes:
+        document, options, recording = self._document, self._options, self._document.recording
+        name = "" if options.anonymised else recording.name
+        identity = "; ".join(filter(None, (patient_line(document, options)[:120], name[:60])))
+        if document.scope.restricted:
+            identity += f"; {document.scope.describe(recording.clock)} only"
+        margins = Margins(
+            identity,
+            "" if completion_of(document) else PRELIMINARY,
+            SYNTHETIC_NOTICE if recording.synthetic else "",
+            "" if options.anonymised else f"{TITLE}: {recording.name}",
+        )
 
+        def on_page(number: int) -> None:
+            self._progress.report(1 - 0.4 / (1 + number / 5))
 
-def _confirmed(document: Document) -> Iterator[Flowable]:
-    """Those that still stand: a later correction may have changed or removed one."""
-    detail = document.compute("rhythm").detail if document.review.confirmed else None
-    if isinstance(detail, Findings | list):
-        clock, confirmed = document.recording.clock, set(document.review.confirmed)
-        findings = [finding for finding in findings_to_review(detail) if finding.event in confirmed]
-        yield text(f"Confirmed by the reviewer: {counted(len(findings), 'finding')}", "subheading")
-        for finding in findings[:_PRINTED_FINDINGS]:
-            when = clock.format(finding.episode.start_s, day=True)
-            yield text(f"{when}  {finding.title}: {finding.describe()}", "cell")
-        if len(findings) > _PRINTED_FINDINGS:
-            yield text(f"These are the {_PRINTED_FINDINGS} most serious.", "small")
+        return laid_out(list(story), options.paper, margins, on_page)
 
+    def _story(self) -> Iterator[Flowable]:
+        document, options, width = self._document, self._options, self._width
+        yield from first_page(document, options, self._summary, self._alerts, width)
+        yield PageBreak()
+        printed = [key for key, result in self._results.items() if not result.reason]
+        first_research = next((key for key in printed if document.analyses[key].research), None)
+        for key in self._keys:
+            self._progress.check()
+            if key == first_research:
+                yield from research_opening()
+            if key in printed:
+                yield from section(document, key, self._results[key], width)
+            elif key in RHYTHM_SECTIONS:
+                yield from getattr(rhythm_pages, key)(document, width)
+            elif key == STRIPS:
+                shown = self._with_extremes and document.recording.leads
+                chosen = strips.findings_of(document, width) if shown else []
+                chosen += strips.bookmarks_of(document)
+                yield from strips.printed_strips(document.recording, chosen, width)
+        yield from last_page(document, options, printed, list(self._not_assessed()), width)
 
-def _draw_margins(canvas: Canvas, document: Document) -> None:
-    recording = document.recording
-    identity = ", ".join(filter(None, (recording.name[:60], recording.patient.describe())))
-    if document.scope.restricted:
-        identity += f"; {document.scope.describe(recording.clock)} only"
-    canvas.saveState()
-    canvas.setFont(REGULAR, 7)
-    canvas.setFillColor(QUIET)
-    canvas.drawString(_MARGIN_PT, 26, identity)
-    page = f"hrvviewer {__version__}, page {canvas.getPageNumber()}"
-    canvas.drawRightString(A4[0] - _MARGIN_PT, 26, page)
-    if recording.synthetic:
-        canvas.setFont(BOLD, 8)
-        canvas.setFillColor(ink("accent"))
-        canvas.drawRightString(A4[0] - _MARGIN_PT, A4[1] - 30, SYNTHETIC_NOTICE)
-    canvas.restoreState()
+    def _not_assessed(self) -> Iterator[str]:
+        document, by_reason = self._document, dict[str, list[str]]()
+        for key, result in self._results.items():
+            if result.reason:
+                by_reason.setdefault(result.reason, []).append(document.analyses[key].title)
+        if not document.recording.leads:
+            yield "There is no ECG, so there are no strips, and no finding can be checked on one."
+        yield from (f"{'; '.join(titles)}: {reason}." for reason, titles in by_reason.items())
+        routine = {*document.routine_ids(), *RHYTHM_SECTIONS, STRIPS} - {*self._keys}
+        if left_out := [title for key, title in self._titles.items() if key in routine]:
+            yield f"Left out of this report by choice: {'; '.join(left_out)}."
+
+    def _typed(self) -> Iterator[str]:
+        recording, review = self._document.recording, self._document.review
+        yield from (recording.name, recording.patient.describe(), self._options.clinic)
+        yield from (self._summary, *vars(review.notes).values(), *recording.facts().values())
+        yield from (marker.text for marker in review.markers)
+        yield from (mark.caption for mark in review.bookmarks)
+        yield review.sign_off.completion.physician if review.sign_off.completion else ""
+
+    def _drop_unprintable_plugins(self) -> bool:
+        """Try each plugin's section alone. False if none of them is at fault."""
+        earlier = dict(self._results)
+        for key, result in earlier.items():
+            if plugin := plugin_of(self._document.analyses[key]):
+                try:
+                    with blamed_on(plugin):
+                        self._laid_out(iter(section(self._document, key, result, self._width)))
+                except PluginError as error:
+                    self._results[key] = Result(reason=str(error), failed=True)
+        return self._results != earlier

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 from reportlab.lib.units import mm
-from reportlab.platypus import Flowable, KeepTogether
+from reportlab.platypus import Flowable
 
 from hrvviewer.document.document import Document
 from hrvviewer.document.trace import thinned
 from hrvviewer.model.arrays import Floats, runs_of
 from hrvviewer.model.beats import BeatClass
-from hrvviewer.model.errors import FileError
 from hrvviewer.model.recording import Lead, Recording
-from hrvviewer.report.typography import BOLD, REGULAR, ink, text
+from hrvviewer.report.typography import BOLD, QUIET, REGULAR, ink
 
 _PT_PER_S, _PT_PER_MV = 25 * mm, 10 * mm
 _PULSE_PT = 10 * mm
@@ -22,35 +21,41 @@ _LANE_LIMITS_MM = (20, 60)
 
 
 def bookmarked_strips(document: Document, width: float) -> Iterator[Flowable]:
-    recording = document.recording
-    for index, mark in enumerate(document.review.bookmarks):
-        parts: list[Flowable] = [] if index else [text("Strips", "heading")]
-        title = recording.clock.format(mark.time_s, day=True)
-        parts.append(text(f"{title}  {mark.caption}", "subheading"))
-        try:
-            figure = StripFigure(recording, mark.time_s, width) if recording.leads else None
-            parts += (
-                [figure, text(figure.caption, "small")] if figure else [text("There is no ECG.")]
-            )
-        except FileError as error:
-            parts.append(text(f"The ECG cannot be read: {error.cause}."))
-        yield KeepTogether(parts)
+    from hrvviewer.report.strips import bookmarks_of, printed_strips  # It imports this module.
+
+    return printed_strips(document.recording, bookmarks_of(document), width)
+
+
+def strip_length_s(width: float) -> float:
+    """How much ECG fits into this width, in whole large squares beside the calibration pulse."""
+    return (width // (5 * mm) * 5 * mm - _PULSE_PT) / _PT_PER_S
 
 
 class StripFigure(Flowable):
     """Each lead gets a lane as high as its trace needs, in whole large squares."""
 
-    def __init__(self, recording: Recording, centre_s: float, width: float) -> None:
+    def __init__(
+        self,
+        recording: Recording,
+        centre_s: float,
+        width: float,
+        marked_s: tuple[float, float] | None = None,
+    ) -> None:
         super().__init__()
-        self._recording, self.width = recording, width // (5 * mm) * 5 * mm
-        length_s = (self.width - _PULSE_PT) / _PT_PER_S
+        self._recording, self._marked_s, length_s = recording, marked_s, strip_length_s(width)
+        self.width = _PULSE_PT + length_s * _PT_PER_S
         self._start_s = max(min(centre_s - length_s / 2, recording.duration_s - length_s), 0)
         self._end_s = self._start_s + length_s
         self._lanes = [self._lane(lead) for lead in recording.leads[:_MOST_LEADS]]
         self._grid_height = sum(lane[-1] for lane in self._lanes)
         self.height = self._grid_height + _LABEL_PT
         unknown = [lead.name for lead, *_ in self._lanes if not lead.calibrated]
-        self.caption = "25 mm/s, 10 mm/mV, unfiltered; intervals in ms."
+        begins = recording.clock.format(self._start_s, day=True)
+        self.caption = f"From {begins}. 25 mm/s, 10 mm/mV, unfiltered; intervals in ms."
+        if len(recording.leads) > _MOST_LEADS:
+            self.caption += f" The first {_MOST_LEADS} of {len(recording.leads)} leads."
+        if any(np.any(np.abs(mv) * _PT_PER_MV > height / 2) for *_, mv, height in self._lanes):
+            self.caption += " The trace leaves its lane, and is cut off at the edge of the grid."
         if unknown:
             self.caption += f" The amplitude of {', '.join(unknown)} is not calibrated."
 
@@ -68,6 +73,11 @@ class StripFigure(Flowable):
             canvas.setLineWidth(line)
             canvas.grid(*(np.arange(0, size + 0.1, step).tolist() for size in (self.width, top)))
         self._draw_labels()
+        if self._marked_s:
+            left, right = self._x(np.clip(self._marked_s, self._start_s, self._end_s))
+            canvas.setStrokeColor(ink("primary"))
+            canvas.setLineWidth(2)
+            canvas.line(left, top - 1, right, top - 1)
         canvas.setStrokeColor(ink("text"))
         canvas.setFillColor(ink("text"))
         canvas.setFont(REGULAR, 7)
@@ -110,7 +120,7 @@ class StripFigure(Flowable):
             canvas.setFillColor(ink(f"class_{BeatClass(int(code)).name}"))
             canvas.drawCentredString(at, y, BeatClass(int(code)).name)
         canvas.setFont(REGULAR, 6)
-        canvas.setFillColor(ink("muted"))
+        canvas.setFillColor(QUIET)
         for at, length_s in zip((x[1:] + x[:-1]) / 2, rr_s, strict=True):
             if length_s * _PT_PER_S > 20:
                 canvas.drawCentredString(at, y, f"{1000 * length_s:.0f}")

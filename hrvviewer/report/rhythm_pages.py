@@ -1,0 +1,88 @@
+"""The trends, the episodes and the diary."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from reportlab.platypus import CondPageBreak, Flowable
+
+from hrvviewer.analyses.rhythm.findings import Findings
+from hrvviewer.document.document import Document
+from hrvviewer.document.verdicts import findings_to_review
+from hrvviewer.model.clock import HOUR_S
+from hrvviewer.model.plot import Axis, Bars, Plot
+from hrvviewer.model.result import Table, counted
+from hrvviewer.report.grids import titled_table
+from hrvviewer.report.sections import plot_rows
+from hrvviewer.report.typography import text
+
+_PRINTED_FINDINGS = 20
+_ECTOPIC = {"v_beats": ("V", "class_V"), "s_beats": ("S", "class_S")}
+_ECTOPIC["premature_beats"] = "Premature", "class_Q"
+
+
+def trends(document: Document, width: float) -> Iterator[Flowable]:
+    result, clock = document.compute("rhythm"), document.recording.clock
+    if (rate := result.plots.get("rate")) is None or not isinstance(rate, Plot):
+        return
+    hourly = result.tables["hourly"]
+    yield from (CondPageBreak(250), text("Trends", "heading"))
+    yield from plot_rows([rate, *_ectopy_plot(hourly, rate.x, clock.offset_s)], clock, width)
+    yield from titled_table(hourly, clock, width, most_rows=len(hourly.rows))
+
+
+def _ectopy_plot(hourly: Table, time_axis: Axis, offset_s: float) -> Iterator[Plot]:
+    rows = hourly.records()
+    names = [name for name in _ECTOPIC if any(row.get(name) for row in rows)]
+    if len(rows) < 3 or not names:
+        return
+    from_s = np.array([row["start_s"] for row in rows], dtype=float)
+    # The first row starts with the recording, and not on the hour.
+    from_s[0] -= (from_s[0] + offset_s + 1e-6) % HOUR_S
+    width_s = 0.8 * HOUR_S / len(names)
+    bars = tuple(
+        Bars(
+            from_s + 0.1 * HOUR_S + (place + 0.5) * width_s,
+            np.array([row[name] for row in rows], dtype=float),
+            width_s,
+            *_ECTOPIC[name],
+        )
+        for place, name in enumerate(names)
+    )
+    yield Plot("Ectopic beats in each hour", time_axis, Axis("Beats"), bars)
+
+
+def episodes(document: Document, width: float) -> Iterator[Flowable]:
+    result, clock = document.compute("rhythm"), document.recording.clock
+    if result.reason:
+        return
+    yield from (CondPageBreak(130), text("Episodes", "heading"))
+    yield from (text(note) for note in result.notes)
+    for name in ("extremes", "longest"):
+        yield from titled_table(result.tables[name], clock, width)
+    listed, found = (len(result.tables[name].rows) for name in ("longest", "episodes"))
+    if found > listed or not found:
+        yield text(f"{counted(found, 'episode')} in all.", "small")
+    if document.review.confirmed and isinstance(result.detail, Findings | list):
+        # Only those that still stand: a later correction may have changed or removed one.
+        confirmed = set(document.review.confirmed)
+        findings = [f for f in findings_to_review(result.detail) if f.event in confirmed]
+        yield text(f"Confirmed by the reviewer: {counted(len(findings), 'finding')}", "subheading")
+        for finding in findings[:_PRINTED_FINDINGS]:
+            when = clock.format(finding.episode.start_s, day=True)
+            yield text(f"{when}  {finding.title}: {finding.describe()}", "cell")
+        if len(findings) > _PRINTED_FINDINGS:
+            yield text(f"These are the {_PRINTED_FINDINGS} most serious.", "small")
+
+
+def diary(document: Document, width: float) -> Iterator[Flowable]:
+    recording = document.recording
+    yield from (CondPageBreak(80), text("Diary", "heading"))
+    table = document.compute("rhythm").tables.get("diary")
+    if not recording.markers:
+        yield text("There are no entries.")
+    elif table and table.rows:
+        yield from titled_table(table, recording.clock, width, title="Entries with their rhythm")
+    else:
+        for marker in recording.markers:
+            when = recording.clock.format(marker.time_s, day=True)
+            yield text(f"{when}  {marker.describe()}: the rhythm is not analysable", "cell")

@@ -1,0 +1,90 @@
+"""Which strips the report shows: the gravest findings, the extremes, the diary, the bookmarks."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from reportlab.platypus import Flowable, KeepTogether
+
+from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, Episode
+from hrvviewer.analyses.rhythm.findings import Findings
+from hrvviewer.analyses.rhythm.tables import by_seriousness
+from hrvviewer.document.document import Document
+from hrvviewer.document.verdicts import Finding
+from hrvviewer.model.errors import FileError
+from hrvviewer.model.recording import Recording
+from hrvviewer.report.strip_figure import StripFigure, strip_length_s
+from hrvviewer.report.typography import text
+
+_GRAVE_KINDS = ("vf", "silence")
+_GRAVE_STRIPS = 3
+_DIARY_STRIPS = 6
+_LEAD_IN_S = 1.5
+_LONGEST_CAPTION = 500
+
+
+@dataclass(frozen=True)
+class Strip:
+    """`marked_s` is the stretch that the title speaks of."""
+
+    title: str
+    centre_s: float
+    marked_s: tuple[float, float] | None = None
+
+
+def bookmarks_of(document: Document) -> list[Strip]:
+    clock = document.recording.clock
+    return [
+        Strip(f"{clock.format(mark.time_s, day=True)}  {mark.caption or 'Bookmark'}", mark.time_s)
+        for mark in document.review.bookmarks
+    ]
+
+
+def findings_of(document: Document, width: float) -> list[Strip]:
+    recording, detail = document.recording, document.compute("rhythm").detail
+    episodes = detail.episodes if isinstance(detail, Findings) else detail
+    grave = [e for e in episodes if e.kind in _GRAVE_KINDS] if isinstance(episodes, list) else []
+    titles = {e: [EPISODE_TITLES[e.kind]] for e in by_seriousness(grave)[:_GRAVE_STRIPS]}
+    for title, episode in detail.extremes().items() if isinstance(detail, Findings) else ():
+        # One run is often both the longest and the fastest.
+        titles.setdefault(episode, []).append(title)
+    strips: list[Strip] = []
+    for episode, names in titles.items():
+        title = (
+            names[0].replace(" ", f" and {names[1].split()[0].lower()} ", 1) if names[1:] else ""
+        )
+        strips += _strips_of(Finding(title or names[0], episode), recording, strip_length_s(width))
+    entries = recording.markers if len(recording.markers) <= _DIARY_STRIPS else ()
+    return strips + [
+        Strip(f"{recording.clock.format(m.time_s, day=True)}  Diary: {m.describe()}", m.time_s)
+        for m in entries
+    ]
+
+
+def _strips_of(finding: Finding, recording: Recording, length_s: float) -> Iterator[Strip]:
+    """Whole if it fits; else its onset, and for a pause also its end."""
+    episode: Episode = finding.episode
+    stretch_s = start_s, end_s = episode.start_s, episode.end_s
+    title = f"{recording.clock.format(start_s, day=True)}  {finding.title}: {finding.describe()}"
+    if episode.kind == "rate" or episode.duration_s <= length_s - 1:
+        yield Strip(title, (start_s + end_s) / 2, None if episode.kind == "rate" else stretch_s)
+        return
+    yield Strip(f"{title}; its onset", start_s - _LEAD_IN_S + length_s / 2, stretch_s)
+    if episode.kind == "pause":
+        yield Strip(f"{title}; its end", end_s + _LEAD_IN_S - length_s / 2, stretch_s)
+
+
+def printed_strips(
+    recording: Recording, strips: Sequence[Strip], width: float
+) -> Iterator[Flowable]:
+    for index, strip in enumerate(strips):
+        parts: list[Flowable] = [] if index else [text("Strips", "heading")]
+        parts.append(text(strip.title[:_LONGEST_CAPTION], "subheading"))
+        try:
+            if recording.leads:
+                figure = StripFigure(recording, strip.centre_s, width, strip.marked_s)
+                parts += [figure, text(figure.caption, "small")]
+            else:
+                parts.append(text("There is no ECG."))
+        except FileError as error:
+            parts.append(text(f"The ECG cannot be read: {error.cause}."))
+        yield KeepTogether(parts)
