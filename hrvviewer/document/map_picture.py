@@ -3,15 +3,17 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hrvviewer.analyses.return_map.cones import shadow_half_angle_rad
 from hrvviewer.analyses.return_map.geometry import ReturnMap, Windows
+from hrvviewer.analyses.return_map.lines import MapLine
 from hrvviewer.analyses.return_map.series import PUBLISHED_INTERVALS
 from hrvviewer.document.map_view import Colouring, MapView
-from hrvviewer.model.arrays import Floats, Ints, all_in_run
+from hrvviewer.model.arrays import Floats, Ints, all_in_run, read_only
 from hrvviewer.model.beats import CLASS_TITLES, BeatClass
 from hrvviewer.model.clock import DAY_S, Clock
 from hrvviewer.model.palette import colour_rgb, scale_rgb
@@ -142,27 +144,41 @@ def _time_colours(time_s: Floats, clock: Clock) -> tuple[NDArray[np.uint8], Colo
 
 def cone_shapes(return_map: ReturnMap, view: MapView, reach: float) -> list[ConeShape]:
     """The shadow of each shown cone in the three drawn components."""
-    shapes = []
-    for name, cone in return_map.cones.items():
-        if not view.shows(cone.line):
-            continue
-        seen = np.append(cone.line.axis, [0.0])[:3]
-        length = float(np.linalg.norm(seen))
-        along = seen / length if length > 1e-9 else np.zeros(3)
-        half_angle = shadow_half_angle_rad(cone.line.axis, return_map.tolerance_rad[name])
-        rim = None if half_angle is None else reach * _rim(along, half_angle)
-        text = name if half_angle is not None else f"{name} (no cone in 3D)"
-        label = Label(1.15 * reach * along, text, cone.line.colour, important=True)
-        shapes.append(ConeShape(label, reach * along, rim, return_map.members(name)))
-    return shapes
+    return [
+        ConeShape(
+            *_outline(cone.line, return_map.tolerance_rad[name], reach), return_map.members(name)
+        )
+        for name, cone in return_map.cones.items()
+        if view.shows(cone.line)
+    ]
+
+
+@lru_cache(maxsize=128)
+def _outline(
+    line: MapLine, tolerance_rad: float, reach: float
+) -> tuple[Label, Floats, Floats | None]:
+    """Remembered, since a step of one tolerance leaves the other cones as they are."""
+    seen = np.append(line.axis, [0.0])[:3]
+    length = float(np.linalg.norm(seen))
+    along = seen / length if length > 1e-9 else np.zeros(3)
+    half_angle = shadow_half_angle_rad(line.axis, tolerance_rad)
+    rim = None if half_angle is None else read_only(reach * _rim(along, half_angle))
+    text = line.name if half_angle is not None else f"{line.name} (no cone in 3D)"
+    label = Label(1.15 * reach * along, text, line.colour, important=True)
+    return label, read_only(reach * along), rim
 
 
 def _rim(along: Floats, half_angle_rad: float) -> Floats:
+    circle = _circle_round(tuple(along.tolist()))
+    return np.asarray(math.cos(half_angle_rad) * along + math.sin(half_angle_rad) * circle)
+
+
+@lru_cache(maxsize=128)
+def _circle_round(along: tuple[float, ...]) -> Floats:
     across = np.cross(along, np.eye(3)[np.argmin(np.abs(along))])
     across /= np.linalg.norm(across)
     turn = np.linspace(0, 2 * np.pi, _RIM_POINTS, endpoint=False)[:, None]
-    circle = np.cos(turn) * across + np.sin(turn) * np.cross(along, across)
-    return np.asarray(math.cos(half_angle_rad) * along + math.sin(half_angle_rad) * circle)
+    return np.asarray(np.cos(turn) * across + np.sin(turn) * np.cross(along, across))
 
 
 def place_labels(boxes: Iterable[tuple[Label, Box]]) -> list[tuple[Label, float, float]]:

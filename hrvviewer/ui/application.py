@@ -3,6 +3,7 @@
 import gc
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
@@ -12,7 +13,9 @@ from PySide6.QtWidgets import QApplication
 
 from hrvviewer.document.document import Document
 from hrvviewer.document.pending import Opening
+from hrvviewer.document.task import Task
 from hrvviewer.files import write_atomically
+from hrvviewer.model.result import Result
 from hrvviewer.resources import resource_path
 from hrvviewer.ui import opengl_trial
 from hrvviewer.ui.opengl_probe import probing
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
     from hrvviewer.ui.main_window import MainWindow
 
 _POLL_MS = 20
+_MAP_WAIT_S = 1.0
 
 
 def run_window(
@@ -37,6 +41,7 @@ def run_window(
 
     `unclear` is a file for which the window begins with the import dialog.
     """
+    map_task = _start_the_map(document) if document and not document.awaited_beats else None
     window_class, application = _load()
     QApplication.setWindowIcon(QIcon(str(resource_path("icons", "hrvviewer.svg"))))
     # A fallback for Greek letters and subscripts where the system's fonts lack them.
@@ -51,6 +56,8 @@ def run_window(
         if size_px or screenshot:
             window.resize(*(size_px or (1600, 950)))
         window.show()
+        if map_task:
+            map_task.wait(_MAP_WAIT_S)
         if document:
             window.show_document(document)
         if problem := opengl_problem():
@@ -75,6 +82,12 @@ def run_window(
 def run_opengl_trial() -> NoReturn:
     """A frozen build has no Python to start, so it starts itself for this."""
     opengl_trial.main()
+
+
+def _start_the_map(document: Document) -> Task[Result]:
+    """While the window loads. Whatever fails or is late here, the window's own run takes up."""
+    request = document.request("return_map")
+    return Task(request.run, lambda _: None, partial(document.store, request), lambda _: None)
 
 
 def _load() -> tuple[type["MainWindow"], QCoreApplication]:

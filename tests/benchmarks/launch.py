@@ -5,6 +5,7 @@ xvfb-run -a -s "-screen 0 1920x1080x24" python -m tests.benchmarks.launch
 Each process prints the time at which its first frame with every point has reached the screen.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -62,12 +63,12 @@ plotter.close()
 """
 
 
-def seconds(code, *arguments):
+def seconds(scratch, code, *arguments):
     """Until the points are on the screen, and until the process has saved a picture and ended."""
-    start_s = time.time()
-    done = subprocess.run(
-        [sys.executable, "-c", code, *arguments], capture_output=True, text=True, timeout=300
-    )
+    # An installed program has its bytecode, whatever a developer's shell says.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": scratch}
+    command, start_s = [sys.executable, "-c", code, *arguments], time.time()
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
     assert (done.returncode, bool(done.stdout)) == (0, True), done.stderr
     return float(done.stdout.split()[0]) - start_s, time.time() - start_s
 
@@ -81,10 +82,10 @@ def measure() -> Iterator[Line]:
         np.save(points, xyz)
         ours = path or "--demo", "--screenshot", picture, "--size", *SIZE_PX
         rounds = [
-            (seconds(PRODUCT, *ours), seconds(BARE, points, picture, *SIZE_PX))
+            (seconds(scratch, PRODUCT, *ours), seconds(scratch, BARE, points, picture, *SIZE_PX))
             for _ in range(1 + ROUNDS)
         ]
-    # The first round fills the caches of files and shaders.
+    # The first round fills the caches of files, bytecode and shaders.
     (filled_s, ended_s), (bare_s, bare_ended_s) = np.median(rounds[1:], axis=0).tolist()
     yield Line(
         f"Launch to a filled map, {name}",

@@ -24,7 +24,7 @@ class Cone:
     window: Ints
 
     def hits(self, tolerance_rad: float) -> int:
-        return int(np.searchsorted(self.angle_rad, tolerance_rad))
+        return int(self.angle_rad.searchsorted(tolerance_rad))
 
     def members(self, tolerance_rad: float) -> Ints:
         return self.window[: self.hits(tolerance_rad)]

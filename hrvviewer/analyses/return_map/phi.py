@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrvviewer.analyses.return_map.series import Series
-from hrvviewer.model.arrays import Flags, Floats
+from hrvviewer.model.arrays import Flags, Floats, Ints
 
 PHI_INTERVALS = 4200
 PHI_ORDERS = range(2, 101)
@@ -37,19 +37,38 @@ def phi_curve(series: Series, orders: range = PHI_ORDERS) -> list[Phi]:
     left_out_before = np.concatenate([[0], np.cumsum(~series.admitted[first:])])
     curve = []
     for order in orders:
-        whole = left_out_before[order:] == left_out_before[:-order]
-        phases = [_one_phase(x, whole, order, phase) for phase in range(order)]
-        value, intervals = phases[0]
-        if intervals:
-            values = [phi for phi, count in phases if count]
-            curve.append(Phi(order, value, min(values), max(values), intervals))
+        values, blocks = _every_phase(x, *_block_starts(left_out_before, order))
+        if blocks[0]:
+            low, high = float(values[blocks > 0].min()), float(values[blocks > 0].max())
+            curve.append(Phi(order, float(values[0]), low, high, int(blocks[0]) * order))
     return curve
 
 
-def _one_phase(x: Floats, whole: Flags, order: int, phase: int) -> tuple[float, int]:
-    blocks = np.flatnonzero(whole[phase::order])[: PHI_INTERVALS // order]
-    if not len(blocks):
-        return 0.0, 0
-    tiles = x[phase : phase + (blocks[-1] + 1) * order].reshape(-1, order)
-    totals = tiles[blocks].sum(axis=0)
-    return float(np.linalg.norm(totals[:-1] - totals.mean())), len(blocks) * order
+def _block_starts(left_out_before: Ints, order: int) -> tuple[Ints, Flags]:
+    """With the intervals in rows of `order`, a column for each phase: where summed blocks start.
+
+    Returns the rows in which any does, and their flags.
+    """
+    wanted, length = PHI_INTERVALS // order, 2 * PHI_INTERVALS
+    while True:
+        # The blocks nearly always lie at the very start, so the rest is searched only if need be.
+        head = left_out_before[: length + order]
+        whole = head[order:] == head[:-order]
+        whole = np.append(whole, np.zeros(-len(whole) % order, dtype=bool)).reshape(-1, order)
+        whole = whole[rows := np.flatnonzero(whole.any(axis=1))]
+        if len(head) == len(left_out_before) or whole.sum(axis=0).min() >= wanted:
+            whole &= whole.cumsum(axis=0, dtype=np.int32) <= wanted
+            used = whole.any(axis=1)
+            return rows[used], whole[used]
+        length *= 8
+
+
+def _every_phase(x: Floats, rows: Ints, starts: Flags) -> tuple[Floats, Ints]:
+    """Φ_N and the number of blocks, by phase."""
+    order = starts.shape[1]
+    # A block lies in its own row and the next, so one product sums the blocks of every phase.
+    two_rows = x.take(order * rows[:, None] + np.arange(2 * order), mode="clip")
+    sums = starts.T.astype(float) @ two_rows
+    phase = np.arange(order)[:, None]
+    totals, blocks = sums[phase, phase + np.arange(order)], starts.sum(axis=0)
+    return np.linalg.norm(totals[:, :-1] - totals.mean(axis=1, keepdims=True), axis=1), blocks

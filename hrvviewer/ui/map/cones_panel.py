@@ -79,15 +79,27 @@ class ConeRow(QWidget):
             control.setAccessibleName(f"Tolerance of {title} in radians")
         self.parts = row(self.switch, self.presence, self.slider, self.value, gap=4)
         self.setLayout(self.parts)
+        self._shown: tuple[float, float] | None = None
+        self.tolerance_changed.connect(self._forget_shown)
         # Fusion draws an empty box too faintly on a dark background.
         self.switch.setStyleSheet(
             "QCheckBox::indicator:unchecked { border: 1px solid gray; width: 12px; height: 12px; }"
         )
 
+    def show_cone(self, presence_percent: float, tolerance_rad: float) -> None:
+        """A step changes one row, and the many others are left alone."""
+        if self._shown != (presence_percent, tolerance_rad):
+            self._shown = presence_percent, tolerance_rad
+            self.presence.setText(Measure(presence_percent, "%").text)
+            self.show_tolerance(tolerance_rad)
+
     def show_tolerance(self, tolerance_rad: float) -> None:
         with QSignalBlocker(self.slider), QSignalBlocker(self.value):
             self.slider.setValue(round(tolerance_rad / _SLIDER_STEP_RAD))
             self.value.setValue(tolerance_rad)
+
+    def _forget_shown(self) -> None:
+        self._shown = None
 
 
 class ConesPanel(Panel):
@@ -146,8 +158,9 @@ class ConesPanel(Panel):
         for line in lines:
             cone_row = self.rows[line.name]
             cone_row.switch.setChecked(view.shows(line))
-            cone_row.presence.setText(Measure(return_map.presence_percent(line.name), "%").text)
-            cone_row.show_tolerance(return_map.tolerance_rad[line.name])
+            cone_row.show_cone(
+                return_map.presence_percent(line.name), return_map.tolerance_rad[line.name]
+            )
         self.all_row.switch.setChecked(all(view.shows(line) for line in lines))
         self.all_row.show_tolerance(float(self.document.parameter("return_map.tolerance") or 0))
 

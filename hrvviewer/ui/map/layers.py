@@ -54,6 +54,7 @@ class Layers:
         self.size_px = dict.fromkeys(self.dots, 1.0)
         self.cones: Sequence[ConeShape] = ()
         self.member_windows: Ints = np.zeros(0, dtype=np.int64)
+        self.cone_rgb = Dots().rgb
         self.extent = 1.0
 
     def set_cloud(self, cloud: Cloud) -> None:
@@ -65,8 +66,9 @@ class Layers:
     ) -> None:
         self.cones = cones
         self.member_windows = np.concatenate([np.zeros(0, np.int64), *(c.members for c in cones)])
-        cone_rgb = np.array([colour_rgb(c.label.colour, dark=dark) for c in cones], dtype=np.uint8)
-        halo_rgb = cone_rgb.reshape(-1, 3).repeat([len(cone.members) for cone in cones], axis=0)
+        colours = [colour_rgb(cone.label.colour, dark=dark) for cone in cones]
+        self.cone_rgb = np.array(colours, dtype=np.uint8).reshape(-1, 3)
+        halo_rgb = self.cone_rgb.repeat([len(cone.members) for cone in cones], axis=0)
         xyz = cloud.xyz[self.member_windows]
         self.dots["halos"] = Dots(xyz, halo_rgb, cloud.reach)
         self.dots["members"] = Dots(xyz, cloud.rgb[self.member_windows], cloud.reach)

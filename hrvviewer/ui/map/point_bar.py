@@ -99,13 +99,15 @@ class PointBar(Panel):
             self.description.setText("")
             return
         self.setEnabled(return_map is not None)
-        self.line.clear()
+        names = self._shown_lines(return_map) if return_map else []
+        if names != [self.line.itemText(index) for index in range(self.line.count())]:
+            self.line.clear()
+            self.line.addItems(names)
         if not return_map:
             self.description.setText("")
             self.position.clear()
             return
         window, name = self.window_at_cursor(return_map), self._active_line(return_map)
-        self.line.addItems(self._shown_lines(return_map))
         self.line.setCurrentText(name or "")
         members = np.sort(return_map.members(name)) if name else np.zeros(0)
         rank = np.flatnonzero(members == window)

@@ -60,7 +60,7 @@ class MapScene(MapViewport):
         rims = [cone.tip[None] if cone.rim is None else cone.rim for cone in cones]
         counts = np.array([len(rim) + 1 for rim in rims])
         vertices = np.concatenate([part for rim in rims for part in (np.zeros((1, 3)), rim)])
-        rgb = np.repeat([colour_rgb(c.label.colour, dark=is_dark()) for c in cones], counts, 0)
+        rgb = self.layers.cone_rgb.repeat(counts, axis=0)
         ends = np.cumsum(counts)
         apex = np.repeat(ends - counts, counts)
         here = np.arange(len(vertices))

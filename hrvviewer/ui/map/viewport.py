@@ -43,7 +43,7 @@ class MapViewport(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.layers = Layers()
-        self.moving = False
+        self.moving = self._cloud_seen = False
         self._cloud: Cloud | None = None
         self._axis_labels: list[Label] = []
         self._turn_deg = (0.0, 0.0)
@@ -73,7 +73,7 @@ class MapViewport(QWidget):
         self.clear()
 
     def show_cloud(self, cloud: Cloud) -> None:
-        self._cloud = cloud
+        self._cloud, self._cloud_seen = cloud, False
         self.layers.set_cloud(cloud)
         self._axis_labels = cloud.axis_labels()
         self.overlay.key = cloud.key
@@ -104,8 +104,9 @@ class MapViewport(QWidget):
         """
         if self._cloud is None:
             return
-        self.moving = moving
-        if moving:
+        # A new cloud appears whole, although the window is still finding its layout.
+        self.moving = moving and self._cloud_seen
+        if self.moving:
             self._rest.start()
         else:
             self._rest.stop()
@@ -124,6 +125,8 @@ class MapViewport(QWidget):
         self.draw(moving=True)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Paint:
+            self._cloud_seen = True
         if isinstance(event, QWheelEvent):
             self.zoom_by(math.pow(_ZOOM_PER_WHEEL_STEP, event.angleDelta().y() / 120))
             return True
