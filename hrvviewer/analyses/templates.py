@@ -83,7 +83,7 @@ class Templates(Analysis):
             Axis("Time from the beat", "ms"),
             Axis(lead.name, "mV" if lead.calibrated else "unit unknown"),
             tuple(lines),
-            f"Up to {_PLOTTED_OF_A_CLASS} templates of each class.",
+            f"Up to {_PLOTTED_OF_A_CLASS} templates of each class. Beats in noise count too.",
         )
         values = {"templates": len(rows), "v_templates": sum(row[1] == "V" for row in rows)}
         table = Table("Beats by template", columns, tuple(rows))

@@ -21,6 +21,7 @@ from hrvviewer.cli.report import add_report_flags, report_options
 from hrvviewer.document.document import Document
 from hrvviewer.document.opening import open_document
 from hrvviewer.document.tolerance_sets import apply_tolerance_set
+from hrvviewer.error_log import log_unexpected
 from hrvviewer.model.errors import FileError, RefusalError, SettingError
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import counted
@@ -135,7 +136,7 @@ def _analyse(options: argparse.Namespace, job: _Job) -> Row:
     except RefusalError as error:
         return {**row, ERROR: str(error).removeprefix(f"{job.path}: ")}
     except Exception as error:
-        return {**row, ERROR: f"an unexpected error occurred ({type(error).__name__}: {error})"}
+        return {**row, ERROR: log_unexpected(error)}
     return row
 
 

@@ -21,8 +21,12 @@ from hrvviewer.cli import (
     report,
     window,
 )
+from hrvviewer.document.task import all_tasks_end
+from hrvviewer.error_log import log_unexpected
 from hrvviewer.model.errors import RefusalError
 
+_LAST_WAIT_S = 1.5
+_UNEXPECTED_STATUS = 70
 _COMMANDS = {
     "info": info,
     "analyze": analyze,
@@ -37,10 +41,26 @@ _COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Without `arguments` this is the whole process, which it then also sees to its end."""
     _prepare_streams()
     # In a frozen build, a worker process starts here too.
     multiprocessing.freeze_support()
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is not None:
+        return _run(list(arguments))
+    try:
+        status = _run(sys.argv[1:])
+    except Exception as error:
+        print(f"hrvviewer: {log_unexpected(error)}", file=sys.stderr)
+        status = _UNEXPECTED_STATUS
+    if not all_tasks_end(_LAST_WAIT_S):
+        # Everything is saved by now. What still computes, or hangs, is no longer wanted.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    return status
+
+
+def _run(arguments: list[str]) -> int:
     if arguments and arguments[0] in _COMMANDS:
         name = arguments.pop(0)
         command = _COMMANDS[name]

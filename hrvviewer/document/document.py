@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hrvviewer.analyses.parameters import Parameter, Settings
-from hrvviewer.analyses.protocol import Analysis, Need, Part, run_analysis
+from hrvviewer.analyses.protocol import Analysis, Need, Part, plugin_of, run_analysis
 from hrvviewer.analyses.registry import Registry, built_in_analyses
 from hrvviewer.analyses.study import Memo, Study
 from hrvviewer.beats.findings import BeatSource
@@ -132,9 +132,25 @@ class Document(Reviewed):
     def restore(self, review: Review, history: History, parameters: Mapping[str, Cell]) -> None:
         """Take up saved work. Parameters of analyses that are not installed are carried along."""
         self._review, self._history, self._values = review, history, dict(parameters)
-        known = self._known_parameters()
-        self._values |= {k: known[k].accept(v) for k, v in parameters.items() if k in known}
+        self._accept_values()
         self._parts_changed(Part)
+
+    def offer(self, analyses: Registry) -> None:
+        """Take up other plugins. The results of the built-in analyses stay."""
+        self._results = {n: r for n, r in self._results.items() if not plugin_of(self.analyses[n])}
+        self.analyses = analyses
+        self._accept_values()
+
+    def _accept_values(self) -> None:
+        """A value that a plugin no longer takes gives way to its default."""
+        for key, parameter in self._known_parameters().items():
+            try:
+                if key in self._values:
+                    self._values[key] = parameter.accept(self._values[key])
+            except SettingError:
+                if not plugin_of(self.analyses[key.partition(".")[0]]):
+                    raise
+                del self._values[key]
 
     def take_findings(self, recording: Recording) -> None:
         """The recording as the pass over its ECG has left it."""

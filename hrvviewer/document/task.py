@@ -1,12 +1,12 @@
 """Work on a thread of its own, whose outcome is handed back to the owner's thread."""
 
-import logging
 import threading
-import traceback
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Generic, TypeVar
 
+from hrvviewer.error_log import log_unexpected
 from hrvviewer.model.errors import RefusalError
 from hrvviewer.model.progress import CancelledError, Progress
 from hrvviewer.model.result import Result
@@ -16,7 +16,16 @@ Post = Callable[[Callable[[], None]], None]
 
 _Value = TypeVar("_Value")
 _FRACTION_STEP = 0.02
-_log = logging.getLogger(__name__)
+_THREAD_NAME = "hrvviewer task"
+
+
+def all_tasks_end(within_s: float) -> bool:
+    """Wait for every task's thread. Cancelled work ends when it next reports its progress."""
+    deadline_s = time.monotonic() + within_s
+    threads = [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+    for thread in threads:
+        thread.join(max(deadline_s - time.monotonic(), 0))
+    return not any(thread.is_alive() for thread in threads)
 
 
 class Task(Generic[_Value]):
@@ -36,7 +45,7 @@ class Task(Generic[_Value]):
         self._posted_fraction = 0.0
         self._outcome: Callable[[], None] | None = None
         self._progress = Progress(self._report, lambda result: self._send(on_partial, result))
-        self._thread = threading.Thread(target=self._run, args=(work, on_done, on_failed))
+        self._thread = threading.Thread(None, self._run, _THREAD_NAME, (work, on_done, on_failed))
         self._thread.start()
 
     def cancel(self) -> None:
@@ -60,10 +69,7 @@ class Task(Generic[_Value]):
         except RefusalError as error:
             self._outcome = partial(on_failed, str(error))
         except Exception as error:
-            # The message may quote patient data, so only the place is logged.
-            kind = type(error).__name__
-            _log.error("%s at\n%s", kind, "".join(traceback.format_tb(error.__traceback__)))
-            self._outcome = partial(on_failed, f"an unexpected error occurred ({kind}: {error})")
+            self._outcome = partial(on_failed, log_unexpected(error))
         self._post(self._deliver)
 
     def _deliver(self) -> None:

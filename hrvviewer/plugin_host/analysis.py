@@ -20,8 +20,8 @@ _LONGEST_TITLE = 80
 class GuardedAnalysis(Analysis):
     """Holds a checked copy of the declaration. Whatever `run` gets wrong becomes its reason."""
 
-    def __init__(self, plugin: str, declared: Any) -> None:
-        self.plugin = plugin
+    def __init__(self, plugin: str, declared: Any, *, bundled: bool = False) -> None:
+        self.plugin, self.bundled = plugin, bundled
         self._declared = declared = declared() if isinstance(declared, type) else declared
 
         def given(name: str) -> Any:
@@ -83,6 +83,11 @@ class GuardedAnalysis(Analysis):
         title = _title(parameter.title)
         guarded = replace(parameter, name=_name(parameter.name), title=title, check=check)
         return replace(guarded, default=guarded.accept(parameter.default))
+
+
+def is_added(analysis: Analysis) -> bool:
+    """Whether it comes from a plugin that the user has added."""
+    return isinstance(analysis, GuardedAnalysis) and not analysis.bundled
 
 
 def _name(value: object) -> str:

@@ -4,7 +4,7 @@ import sys
 import threading
 from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 from hrvviewer.analyses.registry import Registry, built_in_analyses
@@ -123,7 +123,8 @@ def _load(found: Candidate) -> Plugin:
             require(isinstance(version, int), f"it must say API_VERSION = {API_VERSION}")
             newer = f"it needs version {version} of the API, and this is {API_VERSION}"
             require(version in range(1, API_VERSION + 1), newer)
-            analyses = tuple(GuardedAnalysis(name, a) for a in getattr(module, "ANALYSES", ()))
+            guarded = partial(GuardedAnalysis, name, bundled=found.origin is Origin.BUNDLED)
+            analyses = tuple(map(guarded, getattr(module, "ANALYSES", ())))
             readers = tuple(GuardedReader(name, r) for r in getattr(module, "READERS", ()))
             require(analyses or readers, "it lists neither ANALYSES nor READERS")
     except PluginError as error:

@@ -67,14 +67,16 @@ def _measures(measures: Sequence[tuple[str, Measure]], width: float) -> list[Flo
 
 
 def plot_rows(plots: Sequence[Plot | SpacePlot], clock: Clock, width: float) -> list[Flowable]:
-    """Two to a row. Plots against time, and one without a partner, take the whole width."""
+    """Two to a row. Plots against time, and curves without a partner, take the whole width."""
     flat = [flatten(plot) if isinstance(plot, SpacePlot) else plot for plot in plots]
     narrow = [plot for plot in flat if not plot.x.clock]
     groups = [narrow[index : index + 2] for index in range(0, len(narrow), 2)]
     groups += [[plot] for plot in flat if plot.x.clock]
     rows: list[Flowable] = []
     for group in groups:
-        cell_width = width / len(group)
+        # A cloud of points is misread if it is stretched.
+        halved = len(group) == 2 or (group[0].shade_title and not group[0].x.clock)
+        cell_width = width / 2 if halved else width
         height = 165 if len(group) == 2 or group[0].bare or group[0].shade_title else 105
         cells = [
             [
@@ -84,5 +86,7 @@ def plot_rows(plots: Sequence[Plot | SpacePlot], clock: Clock, width: float) -> 
             ]
             for plot in group
         ]
-        rows.append(Grid([cells], [cell_width] * len(group), style=ROW_STYLE, spaceBefore=4))
+        rows.append(
+            Grid([cells], [cell_width] * len(group), style=ROW_STYLE, spaceBefore=4, hAlign="LEFT")
+        )
     return rows

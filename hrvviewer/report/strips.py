@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from reportlab.platypus import Flowable, KeepTogether
 
 from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, Episode
@@ -10,6 +11,7 @@ from hrvviewer.analyses.rhythm.findings import Findings
 from hrvviewer.analyses.rhythm.tables import by_seriousness
 from hrvviewer.document.document import Document
 from hrvviewer.document.verdicts import Finding
+from hrvviewer.model.clock import format_duration
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.recording import Recording
 from hrvviewer.report.strip_figure import StripFigure, strip_length_s
@@ -65,12 +67,28 @@ def _strips_of(finding: Finding, recording: Recording, length_s: float) -> Itera
     episode: Episode = finding.episode
     stretch_s = start_s, end_s = episode.start_s, episode.end_s
     title = f"{recording.clock.format(start_s, day=True)}  {finding.title}: {finding.describe()}"
-    if episode.kind == "rate" or episode.duration_s <= length_s - 1:
-        yield Strip(title, (start_s + end_s) / 2, None if episode.kind == "rate" else stretch_s)
+    if episode.kind == "rate":
+        over = f"{title}, the mean over {format_duration(episode.duration_s)}"
+        yield Strip(over, _telling_centre_s(finding, recording, length_s))
+        return
+    if episode.duration_s <= length_s - 1:
+        yield Strip(title, (start_s + end_s) / 2, stretch_s)
         return
     yield Strip(f"{title}; its onset", start_s - _LEAD_IN_S + length_s / 2, stretch_s)
     if episode.kind == "pause":
         yield Strip(f"{title}; its end", end_s + _LEAD_IN_S - length_s / 2, stretch_s)
+
+
+def _telling_centre_s(finding: Finding, recording: Recording, length_s: float) -> float:
+    """A window of rate is longer than a strip, which must not miss the pause or run within it."""
+    start_s, end_s = finding.episode.start_s, finding.episode.end_s
+    time_s = recording.beats.time_s if recording.beats else np.zeros(0)
+    time_s = time_s[slice(*np.searchsorted(time_s, (start_s - 1e-6, end_s + 1e-6)))]
+    if len(time_s) < 2 or end_s - start_s <= length_s:
+        return (start_s + end_s) / 2
+    at = (np.argmax if finding.title.startswith("Slowest") else np.argmin)(np.diff(time_s))
+    reach_s = length_s / 2 - _LEAD_IN_S / 3
+    return float(np.clip(time_s[at : at + 2].mean(), start_s + reach_s, end_s - reach_s))
 
 
 def printed_strips(

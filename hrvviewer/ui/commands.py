@@ -15,9 +15,9 @@ from hrvviewer.model.cohort import Cohort
 from hrvviewer.model.errors import RefusalError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
-from hrvviewer.report.pdf import write_report
+from hrvviewer.report.options import ReportOptions
 from hrvviewer.ui.activities import Activities
-from hrvviewer.ui.widgets.basics import show_message
+from hrvviewer.ui.widgets.basics import sentence, show_message
 from hrvviewer.ui.workspace import Workspace
 
 ANY_FILE = "All files (*)"
@@ -34,19 +34,30 @@ class Commands:
         source = self._document.recording.path
         self._folder = source.parent if source else Path.home()
 
-    def export_report(self) -> None:
-        name = self._file_stem()
+    def export_report(self, options: ReportOptions | None = None) -> bool:
+        """False if the user chose no file."""
+        from hrvviewer.report.pdf import write_report  # The window opens sooner without reportlab.
+
+        name = "report" if options and options.anonymised else self._file_stem()
         if not (path := self._ask_to_save("Export the report", f"{name}.pdf", "PDF files (*.pdf)")):
-            return
+            return False
         self._workspace.patient.commit()
         snapshot = self._document.snapshot()
+
+        def show(warnings: Sequence[str]) -> None:
+            self._activities.message.setText(f"The report is saved as {path}")
+            if warnings:
+                text = "\n".join(map(sentence, warnings))
+                show_message(self._workspace, "The report is saved, with a warning", text)
+
         self._activities.start(
             f"{EXPORT} {path}",
             f"Writing {path.name}",
-            lambda progress: write_report(snapshot, path, progress=progress),
-            lambda _: self._activities.message.setText(f"The report is saved as {path}"),
+            lambda progress: write_report(snapshot, path, progress=progress, options=options),
+            show,
             "The report was not saved",
         )
+        return True
 
     def export_annotations(self) -> None:
         # Under the record's own name, it would become one of the recording's annotators.

@@ -3,6 +3,7 @@
 import html
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QLineEdit,
     QMessageBox,
+    QPlainTextEdit,
     QTextBrowser,
     QWidget,
 )
@@ -131,16 +133,25 @@ def ask(
 
 
 def show_text(parent: QWidget, title: str, paragraphs: list[str]) -> None:
-    dialog = QDialog(parent)
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.setWindowTitle(title)
     browser = QTextBrowser()
     browser.document().setDocumentMargin(14)
     body = "".join(f'<p style="line-height:125%">{html.escape(part)}</p>' for part in paragraphs)
     browser.setHtml(f"<h3>{html.escape(title)}</h3>{body}")
+    _show_reading(parent, title, browser)
+
+
+def show_file(parent: QWidget, title: str, path: Path) -> None:
+    view = QPlainTextEdit(path.read_text(encoding="utf-8", errors="replace"), readOnly=True)
+    _show_reading(parent, title, view)
+
+
+def _show_reading(parent: QWidget, title: str, view: QWidget) -> None:
+    dialog = QDialog(parent)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setWindowTitle(title)
     buttons = QDialogButtonBox(_Button.Close)
     buttons.rejected.connect(dialog.close)
-    dialog.setLayout(column(browser, buttons, margin=8))
+    dialog.setLayout(column(view, buttons, margin=8))
     dialog.resize(620, 540)
     dialog.show()
 

@@ -7,22 +7,28 @@ from PySide6.QtCore import QMimeData, QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QStackedWidget
 
-from hrvviewer.analyses.registry import Registry, built_in_analyses
+from hrvviewer.analyses.registry import Registry
 from hrvviewer.beats.findings import BeatSource
 from hrvviewer.document.document import Document
 from hrvviewer.document.pending import Opening
 from hrvviewer.document.runner import Runner
 from hrvviewer.model.import_options import ImportOptions
+from hrvviewer.plugin_host.analysis import is_added
+from hrvviewer.plugin_host.host import installed_plugins
 from hrvviewer.ui.activities import Activities
 from hrvviewer.ui.collector import collect_on_ui_thread
 from hrvviewer.ui.commands import ANY_FILE, DOCUMENT_ACTIVITIES, EXPORT, Commands
+from hrvviewer.ui.dialogs import SettingsDialog, modal
 from hrvviewer.ui.menus import Menus
 from hrvviewer.ui.opener import Opener
 from hrvviewer.ui.panels.start_page import StartPage
+from hrvviewer.ui.plugin_manager import PluginManager
 from hrvviewer.ui.preferences import Preferences
 from hrvviewer.ui.review.editing import SPLIT, Editing
 from hrvviewer.ui.review.saving import LOCATE, Saving
+from hrvviewer.ui.review_state import ReviewState
 from hrvviewer.ui.theme import apply_theme
+from hrvviewer.ui.widgets.basics import sentence, show_message
 from hrvviewer.ui.workspace import Workspace
 
 
@@ -36,7 +42,7 @@ class MainWindow(QMainWindow):
         collect_on_ui_thread()
         self.preferences = preferences
         self.runner: Runner | None = None
-        analyses = analyses or built_in_analyses()
+        analyses = analyses or installed_plugins().analyses()
         self.start_page = StartPage()
         self.start_page.open_requested.connect(self.choose_file)
         self.start_page.demo_requested.connect(self.open_demo)
@@ -51,6 +57,9 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self._pages)
         self.activities = Activities()
         self.statusBar().addWidget(self.activities, 1)
+        self.review_state = ReviewState(self.activities.message.setText)
+        self.review_state.clicked.connect(self.preview_report)
+        self.statusBar().addPermanentWidget(self.review_state)
         self.opener = Opener(self, self.activities, analyses, preferences, self._take)
         self.menus = Menus(self, analyses)
         self.setAcceptDrops(True)
@@ -105,10 +114,7 @@ class MainWindow(QMainWindow):
 
     def show_document(self, document: Document, recovered: Path | None = None) -> None:
         self._release_document()
-        self.runner = Runner(document, self.activities.post)
-        self.commands = Commands(self.runner, self.workspace, self.activities)
-        self.editing = Editing(document, self.workspace, self.activities)
-        self.workspace.bind(self.runner)
+        self._bind(document)
         if self._pages.currentWidget() is not self.workspace:
             self._pages.setCurrentWidget(self.workspace)
             self.workspace.restore_layout(self.preferences.state("layout"))
@@ -117,11 +123,53 @@ class MainWindow(QMainWindow):
         self.saving = Saving(
             document, self.workspace, self.activities, folder, self._name, recovered
         )
-        self.menus.enable_for_document(True)
-        self.menus.enable_by_contents(document)
-        for announcer in (document.edited, document.inputs_changed):
-            announcer.subscribe(lambda: self.setWindowModified(document.modified))
         self._name()
+
+    def preview_report(self) -> None:
+        from hrvviewer.ui.report.dialog import ReportDialog  # The window opens sooner without it.
+
+        self.workspace.patient.commit()
+        document, post = self.workspace.strip.document, self.activities.post
+        modal(ReportDialog(self, document, self.preferences, post, self.commands.export_report))
+
+    def export_report(self) -> None:
+        self.commands.export_report(self.preferences.report_options)
+
+    def manage_plugins(self) -> None:
+        host = installed_plugins()
+        before, manager = host.plugins, PluginManager(self, host)
+
+        def take_changes() -> None:
+            if [p.analyses for p in before if p.analyses] != [
+                p.analyses for p in host.plugins if p.analyses
+            ]:
+                self.offer(host.analyses())
+
+        manager.finished.connect(take_changes)
+        modal(manager)
+
+    def offer(self, analyses: Registry) -> None:
+        """Change to other analyses. The open document stays, with all its work."""
+        document = self.runner.document if self.runner else None
+        self.workspace.patient.commit()
+        if self.runner:
+            for dialog in self.findChildren(SettingsDialog):
+                dialog.close()
+            self.runner.close()
+        added, self.opener.analyses = self.workspace.offer(analyses), analyses
+        self.menus.listings.fill(analyses)
+        self.menus.enable_for_document(False)
+        if document:
+            document.offer(analyses)
+            self._bind(document)
+        for name in added:
+            if is_added(analyses[name]):
+                self.workspace.raise_dock(name)
+
+    def tell_of_failed_plugins(self) -> None:
+        if problems := installed_plugins().problems:
+            text = "\n".join([*map(sentence, problems), "", "Everything else works as usual."])
+            show_message(self, "A plugin could not be loaded", text)
 
     def close_document(self) -> None:
         if self.runner:
@@ -133,6 +181,7 @@ class MainWindow(QMainWindow):
         self.start_page.show_recent(self.preferences.recent)
         self._pages.setCurrentWidget(self.start_page)
         self.menus.enable_for_document(False)
+        self.review_state.hide()
         self.setWindowModified(False)
         self.setWindowTitle("hrvviewer")
 
@@ -167,6 +216,17 @@ class MainWindow(QMainWindow):
         self.close_document()
         self.workspace.map_panel.scene.shut_down()
         super().closeEvent(event)
+
+    def _bind(self, document: Document) -> None:
+        self.runner = Runner(document, self.activities.post)
+        self.commands = Commands(self.runner, self.workspace, self.activities)
+        self.editing = Editing(document, self.workspace, self.activities)
+        self.workspace.bind(self.runner)
+        self.review_state.bind(self.runner)
+        self.menus.enable_for_document(True)
+        self.menus.enable_by_contents(document)
+        for announcer in (document.edited, document.inputs_changed):
+            announcer.subscribe(lambda: self.setWindowModified(document.modified))
 
     def _take(self, document: Document, recovered: Path | None) -> None:
         self.when_safe(lambda: self.show_document(document, recovered))

@@ -12,7 +12,10 @@ from hrvviewer.analyses.registry import Registry
 from hrvviewer.beats.findings import BeatSource
 from hrvviewer.document.document import Document
 from hrvviewer.document.map_view import PRESET_TURNS_DEG
-from hrvviewer.ui.dialogs import modal, show_help, show_text
+from hrvviewer.resources import resource_path
+from hrvviewer.ui.analysis_menus import AnalysisMenus
+from hrvviewer.ui.dialogs import modal, show_file, show_text
+from hrvviewer.ui.manual import Manual
 from hrvviewer.ui.preferences_dialog import PreferencesDialog, ShortcutDialog
 from hrvviewer.ui.review.edit_menus import fill_edit_menu, fill_select_menu
 from hrvviewer.ui.review.pointing import step_beat
@@ -30,7 +33,6 @@ _ABOUT = [
     "contributors labelled the beats.",
 ]
 _CORE_SHARE = 0.9
-_FOCUSABLE_DOCKS = ("events", "template_browser", "changes", "selection", "cones")
 
 
 class Menus:
@@ -40,6 +42,7 @@ class Menus:
         self._window = window
         self.actions: dict[str, QAction] = {}
         self._needing_document: list[QAction] = []
+        self.listings = AnalysisMenus(window, self.actions)
         bar = window.menuBar()
         self._file_menu(bar.addMenu("&File"))
         near = fill_edit_menu(edit_menu := bar.addMenu("&Edit"), self._add, window)
@@ -48,27 +51,17 @@ class Menus:
         fill_select_menu(bar.addMenu("&Select"), self._add, window)
         self._view_menu(bar.addMenu("&View"))
         self._connect_panels(near)
-        self._analysis_menu(bar.addMenu("&Analysis"), analyses)
-        self._add(
-            bar.addMenu("&Report"), "Export PDF…", lambda: window.commands.export_report(), "Ctrl+E"
-        )
-        help_menu = bar.addMenu("&Help")
-        self._add(
-            help_menu,
-            "Keyboard shortcuts",
-            lambda: modal(ShortcutDialog(window, bar)),
-            "F1",
-            always=True,
-        )
-        help_menu.addSeparator()
-        for analysis in analyses:
-            help_menu.addAction(mnemonic_safe(analysis.title), partial(show_help, window, analysis))
-        help_menu.addSeparator()
-        help_menu.addAction("About hrvviewer", partial(show_text, window, "hrvviewer", _ABOUT))
+        self._analysis_menu(bar.addMenu("&Analysis"))
+        report_menu = bar.addMenu("&Report")
+        self._add(report_menu, "Preview and complete…", window.preview_report, "Ctrl+R")
+        self._add(report_menu, "Export PDF…", window.export_report, "Ctrl+E")
+        self._help_menu(bar.addMenu("&Help"))
+        self.listings.fill(analyses)
 
     def enable_for_document(self, is_open: bool) -> None:
         for action in self._needing_document:
             action.setEnabled(is_open)
+        self.listings.enable_for_document(is_open)
 
     def enable_by_contents(self, document: Document) -> None:
         recording = document.recording
@@ -150,20 +143,7 @@ class Menus:
         self._add(menu, "Next diary entry", partial(workspace.strip.step_marker, 1), "E")
         self._add(menu, "Previous diary entry", partial(workspace.strip.step_marker, -1), "Shift+E")
         menu.addSeparator()
-        tabs = menu.addMenu("Go to")
-        for index in range(workspace.tabs.count()):
-            keys = f"Alt+{index + 1}" if index < 9 else ""
-            self._add(
-                tabs,
-                f"{workspace.tabs.tabText(index)} tab",
-                partial(workspace.show_tab, index),
-                keys,
-            )
-        tabs.addSeparator()
-        self._add(tabs, "Full disclosure", workspace.toggle_disclosure, "F4")
-        for number, name in enumerate(_FOCUSABLE_DOCKS, start=5):
-            title = workspace.docks[name].windowTitle()
-            self._add(tabs, title, partial(workspace.raise_dock, name, focus=True), f"F{number}")
+        menu.addMenu(self.listings.tabs)
         views = map_panel.view_menu
         views.setTitle("Map")
         for number, name in enumerate(PRESET_TURNS_DEG, start=1):
@@ -174,10 +154,7 @@ class Menus:
         self._add(views, "Zoom to the core", partial(map_panel.fit, _CORE_SHARE), "Ctrl+9")
         self._add(views, "Fit every point", partial(map_panel.fit, 1.0), "Ctrl+0")
         menu.addMenu(views)
-        panels = menu.addMenu("Panels")
-        docks = (dock for name, dock in workspace.docks.items() if name != "selection")
-        panels.addActions([dock.toggleViewAction() for dock in docks])
-        self._needing_document.append(panels.menuAction())
+        menu.addMenu(self.listings.panels)
         self._add(menu, "Reset the layout", partial(workspace.restore_layout, None))
         themes, group = menu.addMenu("Theme"), QActionGroup(menu)
         for theme in THEMES:
@@ -188,7 +165,7 @@ class Menus:
             action.setChecked(theme == window.preferences.theme)
             group.addAction(action)
 
-    def _analysis_menu(self, menu: QMenu, analyses: Registry) -> None:
+    def _analysis_menu(self, menu: QMenu) -> None:
         window = self._window
         self._add(
             menu, "Start again with detected beats", partial(window.reopen_with, BeatSource.DETECT)
@@ -210,14 +187,25 @@ class Menus:
         )
         menu.addSeparator()
         self._add(menu, "Surrogate tests", lambda: window.commands.run_surrogate_tests())
-        for analysis in (analysis for analysis in analyses if analysis.on_demand):
-            self._add(menu, analysis.title, partial(self._run, analysis.id))
+        menu.addMenu(self.listings.on_demand)
         self._add(
             menu,
             "Cancel all computations",
             lambda: window.commands.cancel_all(),
             "Ctrl+.",
         )
+        menu.addSeparator()
+        self._add(menu, "Plugins…", window.manage_plugins, always=True)
 
-    def _run(self, analysis_id: str) -> None:
-        self._window.commands.run(analysis_id)
+    def _help_menu(self, menu: QMenu) -> None:
+        window = self._window
+        self._add(menu, "Manual", lambda: Manual(window).show(), "Shift+F1", always=True)
+        shortcuts = partial(ShortcutDialog, window, window.menuBar())
+        self._add(menu, "Keyboard shortcuts", lambda: modal(shortcuts()), "F1", always=True)
+        menu.addMenu(self.listings.help)
+        menu.addSeparator()
+        # Only a build that carries the libraries has their licences to show.
+        if (licences := resource_path("third-party-licences.txt")).is_file():
+            title = "Third-party licences"
+            self._add(menu, title, partial(show_file, window, title, licences), always=True)
+        menu.addAction("About hrvviewer", partial(show_text, window, "hrvviewer", _ABOUT))

@@ -36,7 +36,7 @@ class Opener:
         take: Callable[[Document, Path | None], None],
     ) -> None:
         self._window, self._activities, self._take = window, activities, take
-        self._analyses, self._preferences = analyses, preferences
+        self.analyses, self._preferences = analyses, preferences
 
     def open(self, opening: Opening) -> None:
         prefer_detection = self._preferences.always_detect and opening.beats is BeatSource.AUTO
@@ -87,7 +87,7 @@ class Opener:
 
     def _recover(self, copy: Path, continues: str | None) -> None:
         def read(progress: Progress) -> Document:
-            document = open_review(copy, self._analyses, progress)
+            document = open_review(copy, self.analyses, progress)
             document.mark_recovered(Path(continues) if continues else None)
             return document
 
@@ -98,7 +98,7 @@ class Opener:
             path,
             options=opening.options,
             beats=opening.beats,
-            analyses=self._analyses,
+            analyses=self.analyses,
             progress=progress,
             defer=True,
         )

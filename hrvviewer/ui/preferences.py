@@ -3,11 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QByteArray, QSettings, QStandardPaths
+from PySide6.QtCore import QByteArray, QLocale, QSettings, QStandardPaths
 
+from hrvviewer.report.options import Paper, ReportOptions
 from hrvviewer.ui.ecg.display import CHOICES, Look
 
 _MOST_RECENT = 8
+_REPORT_KEYS = ("report/paper", "report/clinic", "report/logo", "report/omitted")
+_LETTER_COUNTRIES = (QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Country.Mexico)
 
 
 class Preferences:
@@ -58,6 +61,37 @@ class Preferences:
     def look(self, look: Look) -> None:
         for name, value in vars(look).items():
             self._store.setValue(f"ecg/{name}", str(value))
+
+    @property
+    def physician(self) -> str:
+        return str(self._store.value("report/physician", ""))
+
+    @physician.setter
+    def physician(self, name: str) -> None:
+        self._store.setValue("report/physician", name)
+
+    @property
+    def report_options(self) -> ReportOptions:
+        """Never anonymised: that is chosen for one report at a time."""
+        paper, clinic, logo, omitted = (str(self._store.value(key, "")) for key in _REPORT_KEYS)
+        usual = Paper.LETTER if QLocale().territory() in _LETTER_COUNTRIES else Paper.A4
+        return ReportOptions(
+            Paper(paper) if paper in list(Paper) else usual,
+            clinic,
+            Path(logo) if logo else None,
+            frozenset(omitted.split()),
+        )
+
+    @report_options.setter
+    def report_options(self, options: ReportOptions) -> None:
+        values = (
+            options.paper,
+            options.clinic,
+            options.logo or "",
+            " ".join(sorted(options.omitted)),
+        )
+        for key, value in zip(_REPORT_KEYS, values, strict=True):
+            self._store.setValue(key, str(value))
 
     @property
     def recovery_folder(self) -> Path:

@@ -1,10 +1,12 @@
 """The panels of the window and where they sit."""
 
-from PySide6.QtCore import QByteArray, Qt, Signal
+from PySide6.QtCore import QByteArray, QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QToolBar
 
+from hrvviewer.analyses.protocol import Analysis, plugin_of
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.document.runner import Runner
+from hrvviewer.plugin_host.analysis import is_added
 from hrvviewer.ui.ecg.display import Display
 from hrvviewer.ui.ecg.ecg_page import EcgPage
 from hrvviewer.ui.map.cones_panel import ConesPanel
@@ -22,6 +24,7 @@ from hrvviewer.ui.review.interval_page import IntervalPage
 from hrvviewer.ui.review.patient_page import PatientPage
 from hrvviewer.ui.review.selection_panel import SelectionPanel
 from hrvviewer.ui.review.template_panel import TemplatePanel
+from hrvviewer.ui.widgets.basics import mnemonic_safe
 
 _Area = Qt.DockWidgetArea
 _RIGHT_DOCKS = ("mcurve", "upo", "return_map")
@@ -42,23 +45,16 @@ class Workspace(QMainWindow):
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
-        self._analyses, self.display, trigger = analyses, Display(), self.action_asked.emit
+        self.display, trigger = Display(), self.action_asked.emit
         self.header, self.map_panel, self.cones = HeaderPanel(), MapPanel(), ConesPanel()
         self.timeline, self.strip = TimelinePanel(), StripPanel(self.display)
         self.ecg, self.intervals = EcgPage(self.display), IntervalPage()
         self.diary, self.patient = DiaryPage(trigger), PatientPage()
         self.events, self.templates = EventPanel(trigger), TemplatePanel(trigger)
         self.changes, self.selection = HistoryPanel(), SelectionPanel(self.display, trigger)
-        self.results = {analysis.id: ResultPanel(analysis) for analysis in analyses}
-        groups = dict.fromkeys(analysis.group for analysis in analyses)
-        self.pages = {g: ResultPage([a for a in analyses if a.group == g]) for g in groups}
-
+        self.results: dict[str, ResultPanel] = {}
+        self.pages: dict[str, ResultPage] = {}
         self.tabs = QTabWidget(documentMode=True)
-        first = {"4D map": self.map_panel, "ECG": self.ecg, "Intervals": self.intervals}
-        last = {"Diary": self.diary, "Patient": self.patient}
-        self._tab_panels = [*first.items(), *self.pages.items(), *last.items()]
-        for title, page in self._tab_panels:
-            self.tabs.addTab(page, title)
         self.setCentralWidget(self.tabs)
         bar = QToolBar(movable=False)
         bar.setObjectName("header")
@@ -66,19 +62,67 @@ class Workspace(QMainWindow):
         self.addToolBar(bar)
         docked = self.cones, self.events, self.templates, self.changes, self.timeline, self.strip
         docks = [panel.dock() for panel in (*docked, self.selection)]
-        docks += [panel.dock(self.show_details) for panel in self.results.values()]
         self.docks = {dock.objectName(): dock for dock in docks}
-        self._panels: list[Panel] = [self.header, *docked, self.selection, *self.results.values()]
+        self._panels: list[Panel] = [self.header, *docked, self.selection]
         self._displaced: dict[QDockWidget, int] = {}
         self._strip_displaced = False
+        self._offered: dict[str, Analysis] = {}
+        self.offer(analyses)
         self._place_docks()
         self.tabs.currentChanged.connect(lambda: self._displace_strip(self.ecg_has_room))
+
+    @property
+    def tab_titles(self) -> list[str]:
+        return [title for title, _ in self._tab_panels]
+
+    def offer(self, analyses: Registry) -> list[str]:
+        """Have a dock and a page for these analyses alone, and return the ids that are new.
+
+        No document may be bound meanwhile.
+        """
+        earlier, self._offered = self._offered, {analysis.id: analysis for analysis in analyses}
+        if earlier:
+            self.layout_state()
+        self._analyses = analyses
+        # Built-in analyses are made anew with each registry, and never differ.
+        kept = {n for n, a in earlier.items() if not plugin_of(a) or self._offered.get(n) is a}
+        for name in set(earlier) - kept:
+            del self.results[name]
+            self.removeDockWidget(dock := self.docks.pop(name))
+            dock.deleteLater()
+        for name in (added := [name for name in self._offered if name not in kept]):
+            self.results[name] = ResultPanel(analyses[name])
+            self.docks[name] = self.results[name].dock(self.show_details)
+            if earlier:
+                self._place_result_dock(name)
+        self._make_tabs()
+        return added
+
+    def _make_tabs(self) -> None:
+        """Clinical ones come first, then research measures, then what the user has added."""
+        analyses, current = self._analyses, self.tabs.currentWidget()
+        with QSignalBlocker(self.tabs):
+            self.tabs.clear()
+            for page in self.pages.values():
+                page.deleteLater()
+            groups = dict.fromkeys(a.group for a in sorted(analyses, key=_shown_late))
+            self.pages = {g: ResultPage([a for a in analyses if a.group == g]) for g in groups}
+            first = {"4D map": self.map_panel, "ECG": self.ecg, "Intervals": self.intervals}
+            last = {"Diary": self.diary, "Patient": self.patient}
+            self._tab_panels = [*first.items(), *self.pages.items(), *last.items()]
+            for title, page_panel in self._tab_panels:
+                self.tabs.addTab(page_panel, mnemonic_safe(title))
+            self.tabs.setCurrentIndex(max(self.tabs.indexOf(current), 0))
 
     def bind(self, runner: Runner) -> None:
         self._show_selection(False)
         document = runner.document
         document.selection_changed.subscribe(lambda: self._show_selection(bool(document.selection)))
-        for panel in [*self._panels, *(page for _, page in self._tab_panels)]:
+        for panel in [
+            *self._panels,
+            *self.results.values(),
+            *(page for _, page in self._tab_panels),
+        ]:
             panel.bind(runner)
         self._displace_strip(self.ecg_has_room)
 
@@ -197,12 +241,28 @@ class Workspace(QMainWindow):
             **dict.fromkeys(("timeline", "strip"), _Area.BottomDockWidgetArea),
             **dict.fromkeys(_RIGHT_DOCKS, _Area.RightDockWidgetArea),
         }
-        for name in dict.fromkeys([*places, *self.docks]):
-            dock = self.docks[name]
-            dock.setFloating(False)
-            area = places.get(name, _Area.RightDockWidgetArea)
-            self.addDockWidget(area, dock, Qt.Orientation.Vertical)
-            dock.setVisible(name in places)
+        for name, area in places.items():
+            self._place_dock(name, area, shown=True)
+        self._place_dock("selection", _Area.RightDockWidgetArea, shown=False)
+        for name in (name for name in self.results if name not in places):
+            self._place_result_dock(name)
         for name in _LIST_DOCKS[1:]:
             self.tabifyDockWidget(self.docks["events"], self.docks[name])
         self.docks["events"].raise_()
+
+    def _place_result_dock(self, name: str) -> None:
+        """A plugin that the user has added shows as a tab of the lowest dock."""
+        shown = is_added(self._analyses[name])
+        self._place_dock(name, _Area.RightDockWidgetArea, shown=shown)
+        if shown and not (lowest := self.docks[_RIGHT_DOCKS[-1]]).isFloating():
+            self.tabifyDockWidget(lowest, self.docks[name])
+
+    def _place_dock(self, name: str, area: Qt.DockWidgetArea, *, shown: bool) -> None:
+        dock = self.docks[name]
+        dock.setFloating(False)
+        self.addDockWidget(area, dock, Qt.Orientation.Vertical)
+        dock.setVisible(shown)
+
+
+def _shown_late(analysis: Analysis) -> tuple[bool, bool]:
+    return is_added(analysis), analysis.research

@@ -1,0 +1,1 @@
+"""Previewing, completing and saving the report."""

@@ -1,0 +1,126 @@
+"""The summary, the conclusion, and the mark that the review is complete."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QSignalBlocker, QTimer, Signal
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QPlainTextEdit, QWidget
+
+from hrvviewer.document import signing
+from hrvviewer.document.document import Document
+from hrvviewer.model.errors import SettingError
+from hrvviewer.ui.preferences import Preferences
+from hrvviewer.ui.theme import colour
+from hrvviewer.ui.widgets.basics import STRETCH, button, column, label, row, sentence
+
+_COMMIT_MS = 700
+
+
+class SignPanel(QWidget):
+    """It stays disabled until it has been given the summary's draft."""
+
+    typed = Signal()
+
+    def __init__(self, document: Document, preferences: Preferences) -> None:
+        super().__init__()
+        self._document, self._preferences = document, preferences
+        self._draft: str | None = None
+        self._unsent: set[QPlainTextEdit] = set()
+        self._typing = QTimer(self, singleShot=True, interval=_COMMIT_MS)
+        self._typing.timeout.connect(self.commit)
+        self.summary, self.conclusion = QPlainTextEdit(), QPlainTextEdit()
+        for editor, name in ((self.summary, "Summary"), (self.conclusion, "Conclusion")):
+            editor.setTabChangesFocus(True)
+            editor.setAccessibleName(name)
+            editor.textChanged.connect(lambda editor=editor: self._note_typing(editor))
+        self.redraft = button("Draft again", "Replace your text by the drafted one", self._redraft)
+        self.keep = button("Keep my text", "It still agrees with the findings", self._keep)
+        self.outdated = label(signing.OUTDATED_SUMMARY, wrap=True)
+        self.physician = QLineEdit(preferences.physician, placeholderText="Physician's name")
+        self.physician.setMaxLength(120)
+        self.complete = QCheckBox("The review is complete")
+        self.complete.clicked.connect(self._set_complete)
+        self.problem = label(wrap=True)
+        for warning in (self.outdated, self.problem):
+            warning.setStyleSheet(f"color: {colour('accent').name()}")
+        layout = column(
+            row(label("Summary", bold=True), STRETCH, self.keep, self.redraft),
+            self.outdated,
+            self.summary,
+            label("Conclusion", bold=True),
+            self.conclusion,
+            row(self.physician, self.complete),
+            self.problem,
+            label("Any later change makes it preliminary again.", quiet=True, scale=0.9),
+            margin=8,
+            gap=5,
+        )
+        layout.setStretchFactor(self.summary, 3)
+        layout.setStretchFactor(self.conclusion, 2)
+        self.setLayout(layout)
+        self.refresh()
+
+    def set_draft(self, draft: str) -> None:
+        self._draft = draft
+        self.refresh()
+
+    def commit(self) -> None:
+        """Take over what has been typed."""
+        self._typing.stop()
+        document = self._document
+        summary, conclusion = self.summary.toPlainText(), self.conclusion.toPlainText()
+        if self.summary in self._unsent and self._draft is not None:
+            # Typing in an outdated summary does not yet say that all of it has been checked.
+            outdated = signing.summary_is_outdated(document, self._draft)
+            basis = document.review.sign_off.draft if outdated else self._draft
+            signing.set_summary(document, summary, basis)
+        if self.conclusion in self._unsent:
+            notes = replace(document.review.notes, conclusion=conclusion)
+            document.edit("Edited the notes", replace(document.review, notes=notes), continued=True)
+        self._unsent.clear()
+        self.refresh()
+
+    def refresh(self) -> None:
+        document, draft = self._document, self._draft
+        own, completion = document.review.sign_off.summary, signing.completion_of(document)
+        self.setEnabled(draft is not None)
+        texts = (draft or "") if own is None else own, document.review.notes.conclusion
+        for editor, text in zip((self.summary, self.conclusion), texts, strict=True):
+            if editor not in self._unsent and editor.toPlainText() != text:
+                with QSignalBlocker(editor):
+                    editor.setPlainText(text)
+        outdated = draft is not None and signing.summary_is_outdated(document, draft)
+        self.outdated.setVisible(outdated)
+        self.keep.setVisible(outdated)
+        self.redraft.setEnabled(own is not None)
+        self.problem.setVisible(bool(self.problem.text()))
+        self.complete.setChecked(completion is not None)
+        self.physician.setEnabled(completion is None)
+        if completion:
+            self.physician.setText(completion.physician)
+
+    def _note_typing(self, editor: QPlainTextEdit) -> None:
+        self._unsent.add(editor)
+        if not self._typing.isActive():
+            self._typing.start()
+        self.typed.emit()
+
+    def _redraft(self) -> None:
+        self.commit()
+        signing.set_summary(self._document, None, self._draft or "")
+
+    def _keep(self) -> None:
+        self.commit()
+        signing.set_summary(self._document, self.summary.toPlainText(), self._draft or "")
+
+    def _set_complete(self, complete: bool) -> None:
+        self.commit()
+        self.problem.clear()
+        try:
+            if complete:
+                signing.mark_complete(self._document, self.physician.text(), self._draft or "")
+                self._preferences.physician = self.physician.text().strip()
+            else:
+                signing.reopen(self._document)
+        except SettingError as error:
+            self.problem.setText(sentence(str(error)))
+        self.refresh()

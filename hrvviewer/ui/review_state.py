@@ -1,0 +1,44 @@
+"""What the window says of the open document as a whole: whether it is complete, and what failed."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QToolButton
+
+from hrvviewer.document.runner import Runner
+from hrvviewer.document.signing import completion_of
+from hrvviewer.error_log import UNEXPECTED
+from hrvviewer.ui.unexpected import show_unexpected
+from hrvviewer.ui.widgets.basics import mnemonic_safe, sentence, tool_tip
+
+
+class ReviewState(QToolButton):
+    """A button for the status bar. `say` puts a message beside it."""
+
+    def __init__(self, say: Callable[[str], None]) -> None:
+        super().__init__()
+        self._say = say
+        self.setAutoRaise(True)
+        self.setFixedHeight(self.fontMetrics().height() + 2)
+        self.setToolTip(tool_tip("Preview the report, and mark the review complete (Ctrl+R)"))
+
+    def bind(self, runner: Runner) -> None:
+        document, told = runner.document, set[str]()
+
+        def show_completion() -> None:
+            completion = completion_of(document)
+            by = completion and mnemonic_safe(completion.physician[:40])
+            self.setText(f"Review complete: {by}" if by else "Review: preliminary")
+
+        def show_failure(analysis_id: str) -> None:
+            state = runner.state(analysis_id)
+            if state.result and state.result.failed:
+                self._say(sentence(str(state.result.reason)))
+            elif state.error.startswith(UNEXPECTED) and state.error not in told:
+                told.add(state.error)
+                show_unexpected(self.window(), state.error)
+
+        document.edited.subscribe(show_completion)
+        document.inputs_changed.subscribe(show_completion)
+        runner.state_changed.subscribe(show_failure)
+        show_completion()
+        self.show()
