@@ -1,9 +1,11 @@
 """Builders and shortcuts that the tests share."""
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
+from pypdf import PdfReader
 
 from hrvviewer.document.document import Document
 from hrvviewer.model.beats import BeatClass, Beats
@@ -56,6 +58,28 @@ def values(result):
 
 def column(result, table, name):
     return np.array([row[name] for row in result.tables[table].records()], dtype=float)
+
+
+def examples_in(page):
+    """The blocks of Python on a page of the manual."""
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+
+
+def plugin_running(body, declared=""):
+    """The source of a plugin with one analysis, `odd`, whose run method is this line."""
+    return (
+        "import os, sys, time\nimport numpy as np\nfrom hrvviewer.api import *\n"
+        "class Odd(Analysis):\n"
+        "    id, title, help = 'odd', 'Odd one', 'For a test.'\n"
+        f"    quantities = (Quantity('x', 'X'),)\n    {declared}\n"
+        f"    def run(self, study, settings, progress):\n        {body}\n"
+        "X = {'x': Measure(1.0)}\nANALYSES = [Odd()]\n"
+    )
+
+
+def pages_of(pdf_path):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(pdf_path).pages]
 
 
 def histogram_by_lag(series, embedding, epsilon, longest=800):

@@ -44,8 +44,9 @@ def run(options: argparse.Namespace) -> None:
 
     document = shared.read_document(options)
     layout = report_options(options, document.analyses)
-    ids = shared.compute_selected(document, options)
+    ids, progress = shared.selected_ids(document, options), shared.console_progress("Writing")
     with redirect_stdout(sys.stderr):
-        warnings = write_report(document, options.output, ids, options=layout)
+        warnings = write_report(document, options.output, ids, progress, options=layout)
+    progress.report(1)
     for warning in warnings:
         shared.warn(warning)

@@ -16,6 +16,7 @@ from hrvviewer.document import corrections
 from hrvviewer.document.opening import open_document
 from hrvviewer.document.review import Notes
 from hrvviewer.document.review_file import ChangedSourceError, locate_source, save_review
+from hrvviewer.document.signing import completion_of
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.progress import Progress
@@ -168,7 +169,7 @@ def test_a_kill_in_mid_save_leaves_the_earlier_save(saved):
 
 
 def test_a_newer_version_is_named_as_such(saved):
-    rewritten(saved, lambda content, _: content.update(version=2, beats="another layout"))
+    rewritten(saved, lambda content, _: content.update(version=99, beats="another layout"))
     with pytest.raises(FileError, match="newer version"):
         open_document(saved)
 
@@ -227,6 +228,20 @@ def test_the_command_line_saves_and_reads_a_review(saved, capsys, tmp_path):
     assert "holds a reviewer's work" in capsys.readouterr().err
     assert main(["analyze", str(saved), "--beats", "detect"]) == 1
     assert "keeps its beats" in capsys.readouterr().err
+
+
+def test_a_version_2_review_opens_whole(tmp_path):
+    """As the second release wrote it; it must never be written again."""
+    for path in SAVED.glob("review-v*"):
+        shutil.copy(path, tmp_path)
+    document = open_document(tmp_path / "review-v2.hrvreview")
+    assert (len(document.recording.leads), figures(document)["v_beats"]) == (2, 2)
+    assert document.review.sign_off.summary == "Own words, Φ <b>."
+    assert completion_of(document).physician == "Test Physician"
+    document.undo()
+    assert completion_of(document) is None
+    document.undo()
+    assert document.review.sign_off.summary is None
 
 
 def test_a_version_1_review_opens_whole(tmp_path):
