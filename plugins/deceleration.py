@@ -91,7 +91,7 @@ class Deceleration(Analysis):
 def _require_sinus_rhythm(study: Study) -> None:
     intervals = study.intervals
     counted_s = intervals.rr_s * (intervals.usable & intervals.in_scope)
-    others = {"in AF": intervals.in_af, "paced": intervals.closing_label == BeatClass.P}
+    others = {"marked as AF": intervals.in_af, "paced": intervals.closing_label == BeatClass.P}
     for words, flags in others.items():
         if (share := counted_s[flags].sum() / (counted_s.sum() or 1)) > 0.5:
             raise NotComputableError(f"{share:.0%} of the analysable time is {words}")

@@ -23,7 +23,6 @@ from hrvviewer.api import (
     Settings,
     Study,
     Table,
-    all_in_run,
     measures_of,
 )
 
@@ -31,6 +30,7 @@ from hrvviewer.api import (
 _BEFORE, _AFTER = 5, 15
 _COUPLING, _PAUSE, _FIRST_AFTER = _BEFORE, _BEFORE + 1, _BEFORE + 2
 _POSITIONS = np.arange(_FIRST_AFTER + _AFTER)
+_IS_SINUS = (_POSITIONS < _COUPLING) | (_POSITIONS > _PAUSE)
 _SLOPE_STEPS = np.arange(-2.0, 3.0)
 
 _SINUS_MS = (300, 2000)
@@ -115,11 +115,9 @@ def _between_sinus_beats(study: Study, coupling: Ints) -> Ints:
     """Those coupling intervals whose whole sequence is readable, and holds no other ectopy."""
     intervals = study.intervals
     coupling = coupling[(coupling >= _BEFORE) & (coupling + 1 + _AFTER < len(intervals))]
-    readable = intervals.usable & intervals.in_scope & ~intervals.in_af
-    whole = all_in_run(readable, len(_POSITIONS))[coupling - _BEFORE]
-    before = all_in_run(study.normal, _BEFORE)[coupling - _BEFORE]
-    after = all_in_run(study.normal, _AFTER)[coupling + 2]
-    return coupling[whole & before & after]
+    index = coupling[:, None] + _POSITIONS - _COUPLING
+    readable = intervals.usable[index] & intervals.in_scope[index] & ~intervals.in_af[index]
+    return coupling[np.where(_IS_SINUS, study.normal[index], readable).all(axis=1)]
 
 
 def _valid(rr_ms: Floats, prematurity: float, lengthening: float) -> Flags:
@@ -145,16 +143,15 @@ def _steepest(mean_ms: Floats) -> tuple[int, float]:
 def _plot(mean_ms: Floats, first: int, slope_ms: float, count: int) -> Plot:
     """The coupling interval and the pause would dwarf the few ms that matter."""
     number, five = (_POSITIONS - _PAUSE).astype(float), slice(first, first + len(_SLOPE_STEPS))
-    sinus_ms = np.where(np.isin(_POSITIONS, (_COUPLING, _PAUSE)), np.nan, mean_ms)
+    sinus_ms = np.where(_IS_SINUS, mean_ms, np.nan)
     fitted_ms = mean_ms[five].mean() + slope_ms * _SLOPE_STEPS
-    known = np.isfinite(sinus_ms)
     return Plot(
         "Turbulence",
         Axis("Intervals after the pause"),
         Axis("Interval", "ms"),
         (
             Line(number, sinus_ms, width=1),
-            Points(number[known], sinus_ms[known], size=4),
+            Points(number[_IS_SINUS], mean_ms[_IS_SINUS], size=4),
             Line(number[five], fitted_ms, "Steepest slope", "accent", width=2),
         ),
         f"Mean over the sequences ({count:,}). Not drawn: the coupling interval "

@@ -28,7 +28,6 @@ from .series import FEWEST_INTERVALS, Series, nn_series, outliers
 from .spectra import Spectra, band_values, spectra_of
 from .tables import band_trends, day_night_table, segment_table, spectrum_table
 from .time_domain import time_domain
-from .windows import windows_of
 
 _PERIODS = (Period.DAY, Period.NIGHT)
 
@@ -74,7 +73,7 @@ class StandardHrv(Analysis):
             (10, 99),
             help="A five-minute segment with less counts neither for the trends nor for SDANN.",
         ),
-        Parameter("window_s", "Spectral window", int, 300, "s", (60, 3600)),
+        Parameter("window_s", "Spectral window", int, 300, "s", (60, 43_200)),
         Parameter(
             "longest_hole_s",
             "Longest hole in a window",
@@ -173,8 +172,7 @@ def _filtered(series: Series, limit_percent: float | None) -> tuple[Series, list
 
 
 def _spectra(series: Series, settings: Settings, progress: Progress) -> Spectra | str:
-    limits = (settings[name] for name in ("window_s", "longest_hole_s", "most_missing"))
     try:
-        return spectra_of(series, windows_of(series, *limits), progress)
+        return spectra_of(series, settings, progress)
     except NotComputableError as error:
         return str(error)

@@ -14,6 +14,7 @@ from .spectra import Spectra
 _LONG_TERM_S = 18 * 3600
 _MOST = 0.8
 _JUMP = 0.3
+_HARMLESS_HOLES = 0.02
 
 
 def notes_on_intervals(study: Study, series: Series, values: Values) -> Iterator[str]:
@@ -23,7 +24,7 @@ def notes_on_intervals(study: Study, series: Series, values: Values) -> Iterator
             "reading of SDNN, SDANN and the triangular index, which needs 18 h with the night."
         )
     if (share := share_of_time(study, study.normal)) < _MOST:
-        in_af = f"; {af:.0%} is in AF" if (af := share_in_af(study)) >= 0.01 else ""
+        in_af = f"; {af:.0%} is marked as AF" if (af := share_in_af(study)) >= 0.01 else ""
         yield f"Only {share:.0%} of the analysable time lies between normal beats{in_af}."
     if reason := study.beats.why_no_classes:
         by_timing = study.beats.timing is not None
@@ -47,8 +48,8 @@ def _on_differences(series: Series, nn50: float) -> Iterator[str]:
     if not jumps.all() and squares_ms2[jumps].sum() > squares_ms2.sum() / 3:
         yield (
             f"Jumps of more than {_JUMP:.0%} between NN intervals ({np.count_nonzero(jumps):,}) "
-            f"raise RMSSD from {math.sqrt(squares_ms2[~jumps].mean()):.3g} ms, and the band "
-            "powers with it. Look for missed, false or premature beats on the Poincaré plot."
+            f"inflate RMSSD, which is {math.sqrt(squares_ms2[~jumps].mean()):.3g} ms without them. "
+            "Look for pauses and missed, false or premature beats on the Poincaré plot."
         )
 
 
@@ -70,3 +71,8 @@ def notes_on_spectra(series: Series, spectra: Spectra | str, wanted_s: float) ->
         yield f"The spectral windows are shortened to {format_duration(length_s)} to fit."
     if (share := spectra.windows.intervals_held / len(series)) < _MOST:
         yield f"The spectra rest on {share:.0%} of the NN intervals; the rest are too broken up."
+    if (missing := spectra.windows.missing.mean()) > _HARMLESS_HOLES:
+        yield (
+            f"Beats left out take {missing:.0%} of the spectral windows, which lowers HF by "
+            "Welch's method and raises it by Lomb-Scargle."
+        )

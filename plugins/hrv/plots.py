@@ -99,5 +99,7 @@ def poincare_plot(series: Series) -> Plot:
         shade=shade,
         time_s=series.end_s[shown],
     )
-    axes = (Axis(title, "ms", limits=(low_ms, high_ms)) for title in ("NN interval", "Next"))
+    axes = (
+        Axis(title, "ms", limits=(low_ms, high_ms)) for title in ("NN interval", "Next NN interval")
+    )
     return Plot("Poincaré plot", next(axes), next(axes), (points,), shade_title="Density")

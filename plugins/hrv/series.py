@@ -67,7 +67,7 @@ class Series:
 def nn_series(study: Study) -> Series:
     """Raises NotComputableError unless sinus rhythm prevails."""
     intervals = study.intervals
-    for share, words in ((share_in_af(study), "in AF"), (_share_paced(study), "paced")):
+    for share, words in ((share_in_af(study), "marked as AF"), (_share_paced(study), "paced")):
         if share > 0.5:
             raise NotComputableError(f"{share:.0%} of the analysable time is {words}")
     position = np.flatnonzero(study.normal)

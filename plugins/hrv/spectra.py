@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hrvviewer.api import Flags, Floats, NotComputableError, Progress, format_duration
+from hrvviewer.api import Flags, Floats, NotComputableError, Progress, Settings, format_duration
 
 from .periodograms import HIGHEST_HZ, Spline, frequencies_hz, hann_periodograms, lomb_periodograms
 from .series import ROUNDING_MS, Series, Values
-from .windows import SHORTEST_FOR_LF_S, Windows
+from .windows import SHORTEST_FOR_HF_S, SHORTEST_FOR_LF_S, Windows, windows_of
 
 
 class FrequencyBand(NamedTuple):
@@ -22,9 +22,10 @@ class FrequencyBand(NamedTuple):
 BANDS = {
     "vlf": FrequencyBand(0.0033, 0.04, 300.0),
     "lf": FrequencyBand(0.04, 0.15, SHORTEST_FOR_LF_S),
-    "hf": FrequencyBand(0.15, HIGHEST_HZ, 60.0),
+    "hf": FrequencyBand(0.15, HIGHEST_HZ, SHORTEST_FOR_HF_S),
 }
 _LEAST_SHARE = 0.2
+_PAUSE_MS = 2500
 _BLOCK_S = 10_000
 
 
@@ -47,14 +48,17 @@ class Spectra:
         return frequencies_hz(self.windows.length_s)
 
 
-def spectra_of(series: Series, windows: Windows, progress: Progress) -> Spectra:
+def spectra_of(series: Series, settings: Settings, progress: Progress) -> Spectra:
     """Raises NotComputableError if the windows are too short, or too few to stand for the rest."""
-    if windows.length_s < BANDS["hf"].shortest_window_s:
-        raise NotComputableError("no minute of sinus rhythm is free of gaps and long holes")
+    # A pause is one sample where the bands need several, and would drown a day's spectrum.
+    series = series[series.nn_ms <= _PAUSE_MS]
+    windows = windows_of(
+        series, settings["window_s"], settings["longest_hole_s"], settings["most_missing"]
+    )
     if (share := windows.intervals_held / len(series)) < _LEAST_SHARE:
         length = format_duration(windows.length_s)
-        held = f"only {share:.0%} of the NN intervals lie in windows" if share else "no window"
-        raise NotComputableError(f"{held} of {length} with few enough beats left out")
+        held = f"only {share:.0%} of the NN intervals fit in windows" if share else "no window"
+        raise NotComputableError(f"too many beats are left out: {held} of {length}")
     spline, step = Spline(series), max(int(_BLOCK_S / windows.length_s), 1)
     welch, lomb = [], []
     for at in range(0, len(windows), step):
@@ -89,7 +93,7 @@ def band_values(spectrum: Spectrum | str, chosen: Flags | None = None) -> Values
         elif len(power_ms2 := spectrum.power_ms2[name][slice(None) if chosen is None else chosen]):
             values[name] = float(power_ms2.mean())
         else:
-            values[name] = "no window has few enough beats left out"
+            values[name] = "too many beats are left out"
     vlf, lf, hf = values["vlf"], values["lf"], values["hf"]
     values["total_power"] = vlf if isinstance(vlf, str) else vlf + float(lf) + float(hf)
     if isinstance(lf, str) or float(hf) < ROUNDING_MS**2:

@@ -104,7 +104,7 @@ class NonlinearHrv(Analysis):
 def _require_sinus_rhythm(study: Study) -> None:
     intervals = study.intervals
     counted_s = intervals.rr_s * (intervals.usable & intervals.in_scope)
-    others = {"in AF": intervals.in_af, "paced": intervals.closing_label == BeatClass.P}
+    others = {"marked as AF": intervals.in_af, "paced": intervals.closing_label == BeatClass.P}
     for words, flags in others.items():
         if (share := counted_s[flags].sum() / (counted_s.sum() or 1)) > 0.5:
             raise NotComputableError(f"{share:.0%} of the analysable time is {words}")
@@ -114,7 +114,7 @@ def _notes(study: Study, blocks: Sequence[Block]) -> Iterator[str]:
     if reason := study.beats.why_no_classes:
         yield f"Ectopic beats may remain: {reason}."
     step_ms = 1000 * study.beats.resolution_s
-    if coarse := sum(block.tolerance_ms < step_ms for block in blocks):
+    if (coarse := sum(block.tolerance_ms < step_ms for block in blocks)) > len(blocks) / 4:
         where = f"In {coarse} of {len(blocks)} blocks the" if len(blocks) > 1 else "The"
         yield (
             f"{where} entropy's tolerance is finer than the timing of the beats "
