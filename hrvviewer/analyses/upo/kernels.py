@@ -5,7 +5,9 @@ SciPy's filters do the same as the two here, but took most of a whole-day scan's
 `offsets` is a tuple, so each embedding dimension gets its own unrolled, vectorised code.
 """
 
+import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -19,6 +21,11 @@ _SHORT_BLOCK = 32
 
 def _compiled(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     def compile_(function: Callable[..., Any]) -> Callable[..., Any]:
+        if getattr(sys, "frozen", False):
+            # numba names its cache after the source's folder, which frozen code gives relative to
+            # the working directory. No such file exists, so the cache goes to the user's folder.
+            source = Path(sys.executable, "kernels.py")
+            function.__code__ = function.__code__.replace(co_filename=str(source))
         try:
             compiled: Callable[..., Any] = numba.njit(nogil=True, cache=True, **options)(function)
         except RuntimeError:  # No folder can be written, so it is compiled on every start.
