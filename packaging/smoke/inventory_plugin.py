@@ -1,0 +1,68 @@
+"""Tries, from inside the installed program, what no command reaches without a click."""
+
+import importlib
+import io
+import os
+
+from hrvviewer import api
+
+API_VERSION = 1
+_FOR_PLUGINS = """
+    concurrent.futures.process csv decimal fractions gzip lzma sqlite3 statistics tomllib
+    xml.etree.ElementTree zoneinfo numpy.fft numpy.ma numpy.polynomial numpy.random
+    scipy.cluster.hierarchy scipy.fft scipy.integrate scipy.interpolate scipy.io scipy.linalg
+    scipy.ndimage scipy.optimize scipy.signal scipy.sparse.linalg scipy.spatial scipy.special
+    scipy.stats
+"""
+
+
+def _preview_width_px() -> int:
+    import pypdfium2
+
+    return int(pypdfium2.PdfDocument.new().new_page(72, 72).render(scale=2).to_pil().width)
+
+
+def _logo_formats() -> str:
+    from PIL import Image
+
+    found = []
+    for kind in ("PNG", "JPEG"):
+        Image.new("RGB", (8, 8)).save(file := io.BytesIO(), kind)
+        found.append(str(Image.open(file).format))
+    return " ".join(found)
+
+
+def _bundled_files() -> dict[str, api.Cell]:
+    from PySide6.QtGui import QImage
+
+    from hrvviewer.resources import bundled_folder, resource_path
+
+    manual = bundled_folder("docs")
+    return {
+        "icon_px": QImage(str(resource_path("icons", "hrvviewer.svg"))).width(),
+        "picture_px": QImage(str(manual / "demo.png")).width(),
+        "pages": " ".join(sorted(page.name for page in manual.glob("*.md"))),
+        "licences": int(resource_path("third-party-licences.txt").is_file()),
+    }
+
+
+class Inventory(api.Analysis):
+    id = "inventory"
+    title = "Inventory"
+    help = "What this installation can load."
+    on_demand = True
+
+    def run(self, study: api.Study, settings: api.Settings, progress: api.Progress) -> api.Result:
+        for name in _FOR_PLUGINS.split():
+            importlib.import_module(name)
+        found = {
+            "preview_px": _preview_width_px(),
+            "logo_formats": _logo_formats(),
+            "library_path": os.environ.get("LD_LIBRARY_PATH"),
+            **_bundled_files(),
+        }
+        columns = tuple(api.Column(name, name) for name in found)
+        return api.Result({}, {"found": api.Table("Found", columns, (tuple(found.values()),))})
+
+
+ANALYSES = (Inventory,)
