@@ -14,6 +14,9 @@ Values = dict[str, float | str]
 ROUNDING_MS = 1e-4
 """Above the error of subtracting beat times, and far below the step of any recorder's clock."""
 
+PAUSE_MS = 2500
+"""A longer interval is NN only as a confirmed pause."""
+
 FEWEST_INTERVALS = 20
 _NEIGHBOURS = 5
 _BLOCK = 2**15

@@ -9,7 +9,7 @@ import numpy as np
 from hrvviewer.api import Flags, Floats, NotComputableError, Progress, Settings, format_duration
 
 from .periodograms import HIGHEST_HZ, Spline, frequencies_hz, hann_periodograms, lomb_periodograms
-from .series import ROUNDING_MS, Series, Values
+from .series import PAUSE_MS, ROUNDING_MS, Series, Values
 from .windows import SHORTEST_FOR_HF_S, SHORTEST_FOR_LF_S, Windows, windows_of
 
 
@@ -25,7 +25,6 @@ BANDS = {
     "hf": FrequencyBand(0.15, HIGHEST_HZ, SHORTEST_FOR_HF_S),
 }
 _LEAST_SHARE = 0.2
-_PAUSE_MS = 2500
 _BLOCK_S = 10_000
 
 
@@ -51,7 +50,7 @@ class Spectra:
 def spectra_of(series: Series, settings: Settings, progress: Progress) -> Spectra:
     """Raises NotComputableError if the windows are too short, or too few to stand for the rest."""
     # A pause is one sample where the bands need several, and would drown a day's spectrum.
-    series = series[series.nn_ms <= _PAUSE_MS]
+    series = series[series.nn_ms <= PAUSE_MS]
     windows = windows_of(
         series, settings["window_s"], settings["longest_hole_s"], settings["most_missing"]
     )

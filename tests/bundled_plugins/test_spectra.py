@@ -120,7 +120,8 @@ def test_no_window_spans_a_gap_or_a_long_hole(kind, hole_ms):
 def test_a_confirmed_pause_counts_for_sdnn_but_stays_out_of_the_spectrum(hour_ms):
     rr_ms = np.insert(hour_ms, 2000, 8000)
     pause = Span(SpanKind.PAUSE, rr_ms[:2000].sum() / 1000, rr_ms[:2001].sum() / 1000)
-    found = values(result_of("hrv", rr_ms, spans=(pause,)))
+    found = values(result := result_of("hrv", rr_ms, spans=(pause,)))
+    assert result.plots["histogram"].layers[0].x.max() < 1000
     assert found["sdnn"] == pytest.approx(rr_ms.std(ddof=1))
     assert [found["lf"], found["hf"]] == pytest.approx([450, 200], rel=0.03)
 
