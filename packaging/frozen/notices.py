@@ -16,7 +16,8 @@ from hrvviewer.resources import resource_path
 
 NOTICES = "third-party-licences.txt"
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
-_QT_PACKAGES = ("pyside6_essentials", "shiboken6")
+# These wheels carry no licence file.
+_PART_OF = {"shiboken6": "PySide6", "pyobjc-core": "PyObjC, like pyobjc-framework-Cocoa"}
 _QT_NOTE = """\
 Qt and PySide6 are copyright The Qt Company Ltd. and other contributors, and are used under
 version 3 of the LGPL. They are separate files in the folders PySide6 and shiboken6, which you
@@ -48,18 +49,19 @@ def notices(entries: Iterable[Entry]) -> str:
 
 
 def package_licence(package: Distribution, collected: set[Path]) -> str:
-    if package.name.lower().replace("-", "_") in _QT_PACKAGES:
+    name = package.name.lower().replace("_", "-")
+    if name in _PART_OF:
+        return f"A part of {_PART_OF[name]}, under the same terms."
+    if name == "pyside6-essentials":
         texts = sorted(Path(__file__).with_name("qt_licence").iterdir(), reverse=True)
-        if package.name == "shiboken6":
-            return "A part of PySide6, under the same terms."
         return "\n\n".join([_QT_NOTE, *map(_text, texts)])
     # PyInstaller's start-up code is exempt from its GPL, as its licence file says.
-    if not package.name.lower().startswith("pyinstaller") and _is_gpl(package):
+    if not name.startswith("pyinstaller") and _is_gpl(package):
         sys.exit(f"{package.name} is under the GPL, and must not be in the build.")
-    parts = [f"--- {name} ---\n\n{_text(path)}" for name, path in _files(package, collected)]
+    parts = [f"--- {file} ---\n\n{_text(path)}" for file, path in _files(package, collected)]
     if not parts:
         sys.exit(f"{package.name} has no licence file.")
-    return "\n\n".join([_VTK_NOTE, *parts] if package.name == "vtk" else parts)
+    return "\n\n".join([_VTK_NOTE, *parts] if name == "vtk" else parts)
 
 
 def _is_gpl(package: Distribution) -> bool:

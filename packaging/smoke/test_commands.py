@@ -111,9 +111,11 @@ def test_a_batch_runs_the_manuals_plugin_in_its_workers(
     assert set(rows) == {record.stem, generated.stem}
     sdnn_ms = 1000 * np.diff(generated_beats_s()).std()
     assert float(rows["generated"]["hrv.sdnn (ms)"]) == pytest.approx(sdnn_ms, rel=0.1)
+    assert "prematurity: no ventricular beat" in rows["generated"]["no_value"]
+    if record != generated:
+        assert 400 < float(rows[record.stem]["prematurity.median (ms)"]) < 700
     for name, row in rows.items():
         assert row["error"] == ""
-        assert any(cell for column, cell in row.items() if column.startswith("prematurity."))
         assert "SDNN" in text_of(tmp_path / "reports" / f"{name}.pdf")
 
 
