@@ -6,12 +6,10 @@ from hrvviewer.api import (
     BESIDE_THE_BEATS,
     Analysis,
     Axis,
-    BeatClass,
     Column,
     Floats,
     Ints,
     Line,
-    NotComputableError,
     Parameter,
     Plot,
     Progress,
@@ -64,7 +62,7 @@ class Deceleration(Analysis):
     headline = ("dc", "ac")
 
     def run(self, study: Study, settings: Settings, progress: Progress) -> Result:
-        _require_sinus_rhythm(study)
+        study.require_sinus_rhythm()
         normal, rr_ms = study.normal, 1000 * study.intervals.rr_s
         candidates = np.flatnonzero(all_in_run(normal, len(_CORE))) - _CORE[0]
         change_ms = rr_ms[candidates] - rr_ms[candidates - 1]
@@ -86,15 +84,6 @@ class Deceleration(Analysis):
         plots = {"curves": _plot(curves_ms)} if curves_ms else {}
         notes = _notes(study) if curves_ms else ()
         return Result(measures_of(self, values), {"curves": _table(curves_ms)}, plots, notes=notes)
-
-
-def _require_sinus_rhythm(study: Study) -> None:
-    intervals = study.intervals
-    counted_s = intervals.rr_s * (intervals.usable & intervals.in_scope)
-    others = {"marked as AF": intervals.in_af, "paced": intervals.closing_label == BeatClass.P}
-    for words, flags in others.items():
-        if (share := counted_s[flags].sum() / (counted_s.sum() or 1)) > 0.5:
-            raise NotComputableError(f"{share:.0%} of the analysable time is {words}")
 
 
 def _averaged_ms(rr_ms: Floats, run: Ints, anchors: Ints, progress: Progress) -> Floats:

@@ -69,7 +69,7 @@ class Turbulence(Analysis):
         Quantity("slope", "Turbulence slope", "ms/beat"),
         Quantity("category", "Category (0 to 2)", rare=True),
         Quantity("sequences", "Sequences used"),
-        Quantity("ventricular_beats", "Ventricular beats"),
+        Quantity("ventricular_beats", "V beats examined"),
     )
     table_names = ("tachogram", "sequences")
     headline = ("onset", "slope", "sequences")

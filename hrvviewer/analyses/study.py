@@ -10,7 +10,7 @@ from hrvviewer.model.arrays import Flags, read_only
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.cohort import Cohort
 from hrvviewer.model.errors import NotComputableError
-from hrvviewer.model.intervals import Intervals, intervals_between
+from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, Intervals, intervals_between
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.scope import Scope
 from hrvviewer.model.spans import SpanKind
@@ -77,11 +77,29 @@ class Study:
 
     @property
     def normal(self) -> Flags:
-        """Which of the `intervals` are NN: usable, in scope, outside AF, between two N beats."""
+        """Which of the `intervals` are NN: usable, in scope, outside AF, between two N beats.
+
+        A confirmed pause of over 2.5 s is not: one would outweigh a whole day's RMSSD.
+        """
         intervals = self.intervals
         normal = intervals.usable & intervals.in_scope & ~intervals.in_af
+        normal &= intervals.rr_s <= LONGEST_UNCONFIRMED_S
         # Beats that have neither a class nor a mark by timing are all Q.
         if self.beats.classified or self.beats.timing is not None:
             normal &= intervals.opening_label == BeatClass.N
             normal &= intervals.closing_label == BeatClass.N
         return read_only(normal)
+
+    def share_of_time(self, flags: Flags) -> float:
+        """How much of the analysable time in scope the flagged `intervals` take, from 0 to 1."""
+        intervals = self.intervals
+        counted_s = intervals.rr_s * (intervals.usable & intervals.in_scope)
+        return float(counted_s[flags].sum() / (counted_s.sum() or 1))
+
+    def require_sinus_rhythm(self) -> None:
+        """Raise NotComputableError if most of the time is in AF, or paced."""
+        intervals = self.intervals
+        others = {"marked as AF": intervals.in_af, "paced": intervals.closing_label == BeatClass.P}
+        for words, flags in others.items():
+            if (share := self.share_of_time(flags)) > 0.5:
+                raise NotComputableError(f"{share:.0%} of the analysable time is {words}")

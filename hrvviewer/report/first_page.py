@@ -9,6 +9,7 @@ from reportlab.platypus import Table as Grid
 from hrvviewer.document.anonymity import ANONYMISED, OLDEST_STATED_YEARS
 from hrvviewer.document.document import Document
 from hrvviewer.document.signing import OUTDATED_SUMMARY, completion_of
+from hrvviewer.document.summary import HRV
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
 from hrvviewer.report.grids import FLUSH, fact_grid
 from hrvviewer.report.key_figures import key_figures
@@ -45,6 +46,8 @@ def first_page(
     if len(recording.warnings) > _SHOWN_WARNINGS:
         yield text("The last page has further remarks on the file.", "small")
     yield key_figures(document, width)
+    if HRV in document.analyses and (remarks := document.compute(HRV).notes):
+        yield from (Spacer(0, 3), text(f"On HRV: {' '.join(remarks)}", "small"))
     edited = document.review.sign_off.summary is not None
     yield text("Summary" if edited else "Summary, drafted from the findings", "subheading")
     if OUTDATED_SUMMARY in alerts:
@@ -74,7 +77,9 @@ def patient_line(document: Document, options: ReportOptions) -> str:
 def _facts(document: Document, options: ReportOptions) -> list[tuple[str, str]]:
     recording, notes = document.recording, document.review.notes
     stated, analysable = recording.facts(), document.compute("rhythm").measures["analysable"]
-    if options.anonymised and recording.clock.known:
+    if not recording.clock.known:
+        stated["Start"] = "unknown, so times are elapsed times"
+    elif options.anonymised:
         stated["Start"] = recording.clock.format(0)
     scope = f", {document.scope.describe(recording.clock)} only" * document.scope.restricted
     name = recording.path.name if recording.path else recording.name

@@ -90,5 +90,6 @@ def _table(table: Table, clock: Clock, width: float) -> Flowable:
         ("ROWBACKGROUNDS", (0, 1), (-1, -1), [None, TINT]),
     ]
     rows = [header, *(list(row) for row in zip(*columns, strict=True))]
-    widths = [size * width / sum(wanted) for size in wanted]
-    return Grid(rows, widths, style=rules, repeatRows=1, spaceAfter=4)
+    # A row is hard to follow across wide gaps.
+    widths = [size * min(width / sum(wanted), 1.6) for size in wanted]
+    return Grid(rows, widths, style=rules, repeatRows=1, spaceAfter=4, hAlign="LEFT")

@@ -25,7 +25,7 @@ _LISTED_EDITS = 12
 def last_page(
     document: Document,
     options: ReportOptions,
-    printed_ids: Sequence[str],
+    analysis_ids: Sequence[str],
     not_assessed: Sequence[str],
     width: float,
 ) -> Iterator[Flowable]:
@@ -43,7 +43,7 @@ def last_page(
     yield from (text(line, "cell") for line in (_NEVER_ASSESSED, *not_assessed))
     yield from limits(rhythm)
     yield text("Software", "subheading")
-    plugins = dict.fromkeys(plugin_of(document.analyses[name]) for name in printed_ids)
+    plugins = dict.fromkeys(plugin_of(document.analyses[name]) for name in analysis_ids)
     with_plugins = (
         f", with the plugins {names}" if (names := ", ".join(filter(None, plugins))) else ""
     )

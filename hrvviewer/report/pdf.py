@@ -147,7 +147,9 @@ class _Builder:
                 chosen = strips.findings_of(document, width) if shown else []
                 chosen += strips.bookmarks_of(document)
                 yield from strips.printed_strips(document.recording, chosen, width)
-        yield from last_page(document, options, printed, list(self._not_assessed()), width)
+        yield from last_page(
+            document, options, list(self._results), list(self._not_assessed()), width
+        )
 
     def _not_assessed(self) -> Iterator[str]:
         document, by_reason = self._document, dict[str, list[str]]()

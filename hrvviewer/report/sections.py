@@ -9,7 +9,7 @@ from hrvviewer.analyses.protocol import RESEARCH_NOTICE, Analysis, titled_measur
 from hrvviewer.analyses.return_map.geometry import ReturnMap
 from hrvviewer.document.document import Document
 from hrvviewer.model.clock import Clock
-from hrvviewer.model.plot import Plot, SpacePlot
+from hrvviewer.model.plot import Line, Plot, Points, SpacePlot
 from hrvviewer.model.plot_geometry import flatten
 from hrvviewer.model.result import Measure, Result
 from hrvviewer.report.grids import ROW_STYLE, fact_grid, titled_table
@@ -41,7 +41,8 @@ def section(document: Document, analysis_id: str, result: Result, width: float) 
         parts += [figure, text(figure.caption, "small")]
     parts += _measures(titled_measures(analysis, result), width)
     parts += [text(note) for note in result.notes]
-    parts += plot_rows(list(result.plots.values()), clock, width)
+    plots = [p for p in result.plots.values() if not (analysis.research and _is_no_trend(p))]
+    parts += plot_rows(plots, clock, width)
     for table in result.tables.values():
         if table.printed:
             parts += titled_table(table, clock, width)
@@ -54,6 +55,13 @@ def section(document: Document, analysis_id: str, result: Result, width: float) 
 def limits(analysis: Analysis) -> list[Flowable]:
     paragraphs = analysis.help.split("\n\n")
     return [text(part, "small") for part in paragraphs if part.startswith("Limits")]
+
+
+def _is_no_trend(plot: Plot | SpacePlot) -> bool:
+    """Against time, but with too few times to show a course, as for a short recording."""
+    if isinstance(plot, SpacePlot) or not plot.x.clock:
+        return False
+    return all(isinstance(layer, Line | Points) and len(layer.x) <= 2 for layer in plot.layers)
 
 
 def _measures(measures: Sequence[tuple[str, Measure]], width: float) -> list[Flowable]:

@@ -63,7 +63,7 @@ def findings_of(document: Document, width: float) -> list[Strip]:
 
 
 def _strips_of(finding: Finding, recording: Recording, length_s: float) -> Iterator[Strip]:
-    """Whole if it fits; else its onset, and for a pause also its end."""
+    """Whole if it fits; else its start, and for a pause also its end."""
     episode: Episode = finding.episode
     stretch_s = start_s, end_s = episode.start_s, episode.end_s
     title = f"{recording.clock.format(start_s, day=True)}  {finding.title}: {finding.describe()}"
@@ -74,7 +74,7 @@ def _strips_of(finding: Finding, recording: Recording, length_s: float) -> Itera
     if episode.duration_s <= length_s - 1:
         yield Strip(title, (start_s + end_s) / 2, stretch_s)
         return
-    yield Strip(f"{title}; its onset", start_s - _LEAD_IN_S + length_s / 2, stretch_s)
+    yield Strip(f"{title}; its start", start_s - _LEAD_IN_S + length_s / 2, stretch_s)
     if episode.kind == "pause":
         yield Strip(f"{title}; its end", end_s + _LEAD_IN_S - length_s / 2, stretch_s)
 

@@ -40,7 +40,7 @@ class StandardHrv(Analysis):
     ignores = BESIDE_THE_BEATS
     help = (
         "How much the intervals between normal beats (NN) vary. Ectopic and paced beats, noise, "
-        "gaps and AF are left out, and no difference is taken across them.\n\n"
+        "gaps, pauses over 2.5 s and AF are left out, and no difference is taken across them.\n\n"
         "SDNN is the standard deviation of all NN intervals, SDANN that of the five-minute means, "
         "and the SDNN index the mean five-minute standard deviation. RMSSD, pNN50 and SD1 measure "
         "the change from one interval to the next. The triangular index and TINN measure the "

@@ -8,7 +8,7 @@ import numpy as np
 from hrvviewer.api import Study, format_duration
 
 from .histogram import BIN_MS
-from .series import Series, Values, share_in_af, share_of_time
+from .series import Series, Values
 from .spectra import Spectra
 
 _LONG_TERM_S = 18 * 3600
@@ -23,8 +23,9 @@ def notes_on_intervals(study: Study, series: Series, values: Values) -> Iterator
             f"The NN intervals cover {format_duration(series.total_s)}: too short for the 24 h "
             "reading of SDNN, SDANN and the triangular index, which needs 18 h with the night."
         )
-    if (share := share_of_time(study, study.normal)) < _MOST:
-        in_af = f"; {af:.0%} is marked as AF" if (af := share_in_af(study)) >= 0.01 else ""
+    if (share := study.share_of_time(study.normal)) < _MOST:
+        af = study.share_of_time(study.intervals.in_af)
+        in_af = f"; {af:.0%} is marked as AF" if af >= 0.01 else ""
         yield f"Only {share:.0%} of the analysable time lies between normal beats{in_af}."
     if reason := study.beats.why_no_classes:
         by_timing = study.beats.timing is not None

@@ -8,7 +8,7 @@ from hrvviewer.api import Axis, Bars, Clock, Floats, Line, Plot, Points, format_
 
 from .histogram import BIN_MS, Histogram
 from .segments import SEGMENT_S, Segments
-from .series import PAUSE_MS, Series
+from .series import Series
 from .spectra import BANDS, Spectra
 
 _POINCARE_CELLS = 150
@@ -73,15 +73,12 @@ def spectrum_plot(spectra: Spectra) -> Plot:
 
 
 def histogram_plot(histogram: Histogram, with_triangle: bool) -> Plot:
-    # One pause would squeeze all else into a corner.
-    bins = max(round(PAUSE_MS / BIN_MS), histogram.corners[-1]) + 1
-    filled, pauses = np.flatnonzero(histogram.counts[:bins]), histogram.counts[bins:].sum()
+    filled = np.flatnonzero(histogram.counts)
     bars = Bars((filled + 0.5) * BIN_MS, histogram.counts[filled].astype(float), BIN_MS)
     corners_ms = (np.array(histogram.corners) + 0.5) * BIN_MS
     heights = np.array([0.0, histogram.counts.max(), 0.0])
     layers = (bars, Line(corners_ms, heights, "TINN triangle")) if with_triangle else (bars,)
-    caption = f"Pauses ({pauses:,}) are counted but not drawn." if pauses else ""
-    return Plot("NN histogram", Axis("NN interval", "ms"), Axis("Intervals"), layers, caption)
+    return Plot("NN histogram", Axis("NN interval", "ms"), Axis("Intervals"), layers)
 
 
 def poincare_plot(series: Series) -> Plot:

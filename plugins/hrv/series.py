@@ -6,16 +6,13 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hrvviewer.api import BeatClass, Flags, Floats, Ints, NotComputableError, SpanKind, Study
+from hrvviewer.api import Flags, Floats, Ints, SpanKind, Study
 
 Values = dict[str, float | str]
 """Measures by name; text is the reason for having no number."""
 
 ROUNDING_MS = 1e-4
 """Above the error of subtracting beat times, and far below the step of any recorder's clock."""
-
-PAUSE_MS = 2500
-"""A longer interval is NN only as a confirmed pause."""
 
 FEWEST_INTERVALS = 20
 _NEIGHBOURS = 5
@@ -69,11 +66,8 @@ class Series:
 
 def nn_series(study: Study) -> Series:
     """Raises NotComputableError unless sinus rhythm prevails."""
-    intervals = study.intervals
-    for share, words in ((share_in_af(study), "marked as AF"), (_share_paced(study), "paced")):
-        if share > 0.5:
-            raise NotComputableError(f"{share:.0%} of the analysable time is {words}")
-    position = np.flatnonzero(study.normal)
+    study.require_sinus_rhythm()
+    intervals, position = study.intervals, np.flatnonzero(study.normal)
     edges_s = [start_s for start_s, _ in study.ranges_s]
     edges_s += [span.end_s for span in study.recording.spans if span.kind is SpanKind.GAP]
     # A gap may end on a beat, and rounding must not put that beat before it.
@@ -81,21 +75,6 @@ def nn_series(study: Study) -> Series:
     opening = first[np.searchsorted(first, position, "right") - 1]
     nn_ms = 1000 * intervals.rr_s[position]
     return Series(nn_ms, intervals.end_s[position], position, intervals.start_s[opening])
-
-
-def share_in_af(study: Study) -> float:
-    return share_of_time(study, study.intervals.in_af)
-
-
-def _share_paced(study: Study) -> float:
-    return share_of_time(study, study.intervals.closing_label == BeatClass.P)
-
-
-def share_of_time(study: Study, flags: Flags) -> float:
-    """How much of the analysable time in scope the flagged intervals take."""
-    intervals = study.intervals
-    counted_s = intervals.rr_s * (intervals.usable & intervals.in_scope)
-    return float(counted_s[flags].sum() / (counted_s.sum() or 1))
 
 
 def outliers(series: Series, limit_percent: float) -> Flags:

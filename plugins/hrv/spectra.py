@@ -9,7 +9,7 @@ import numpy as np
 from hrvviewer.api import Flags, Floats, NotComputableError, Progress, Settings, format_duration
 
 from .periodograms import HIGHEST_HZ, Spline, frequencies_hz, hann_periodograms, lomb_periodograms
-from .series import PAUSE_MS, ROUNDING_MS, Series, Values
+from .series import ROUNDING_MS, Series, Values
 from .windows import SHORTEST_FOR_HF_S, SHORTEST_FOR_LF_S, Windows, windows_of
 
 
@@ -49,8 +49,6 @@ class Spectra:
 
 def spectra_of(series: Series, settings: Settings, progress: Progress) -> Spectra:
     """Raises NotComputableError if the windows are too short, or too few to stand for the rest."""
-    # A pause is one sample where the bands need several, and would drown a day's spectrum.
-    series = series[series.nn_ms <= PAUSE_MS]
     windows = windows_of(
         series, settings["window_s"], settings["longest_hole_s"], settings["most_missing"]
     )

@@ -8,7 +8,6 @@ from hrvviewer.api import (
     BESIDE_THE_BEATS,
     Analysis,
     Axis,
-    BeatClass,
     Column,
     Line,
     NotComputableError,
@@ -73,7 +72,7 @@ class NonlinearHrv(Analysis):
     headline = ("alpha1", "alpha2", "sample_entropy")
 
     def run(self, study: Study, settings: Settings, progress: Progress) -> Result:
-        _require_sinus_rhythm(study)
+        study.require_sinus_rhythm()
         rr_ms, normal = 1000 * study.intervals.rr_s, study.normal
         boxes = {
             "alpha1": (_SMALLEST_BOX, settings["alpha1_to"]),
@@ -99,15 +98,6 @@ class NonlinearHrv(Analysis):
             {"fluctuation": _plot(scalings)} if scalings else {},
             notes=tuple(_notes(study, blocks)),
         )
-
-
-def _require_sinus_rhythm(study: Study) -> None:
-    intervals = study.intervals
-    counted_s = intervals.rr_s * (intervals.usable & intervals.in_scope)
-    others = {"marked as AF": intervals.in_af, "paced": intervals.closing_label == BeatClass.P}
-    for words, flags in others.items():
-        if (share := counted_s[flags].sum() / (counted_s.sum() or 1)) > 0.5:
-            raise NotComputableError(f"{share:.0%} of the analysable time is {words}")
 
 
 def _notes(study: Study, blocks: Sequence[Block]) -> Iterator[str]:

@@ -117,12 +117,12 @@ def test_no_window_spans_a_gap_or_a_long_hole(kind, hole_ms):
     assert result.measures["lf_hf"].reason == "there is no HF power"
 
 
-def test_a_confirmed_pause_counts_for_sdnn_but_stays_out_of_the_spectrum(hour_ms):
+def test_a_confirmed_pause_is_no_nn_interval(hour_ms):
     rr_ms = np.insert(hour_ms, 2000, 8000)
     pause = Span(SpanKind.PAUSE, rr_ms[:2000].sum() / 1000, rr_ms[:2001].sum() / 1000)
     found = values(result := result_of("hrv", rr_ms, spans=(pause,)))
     assert result.plots["histogram"].layers[0].x.max() < 1000
-    assert found["sdnn"] == pytest.approx(rr_ms.std(ddof=1))
+    assert found["sdnn"] == pytest.approx(hour_ms.std(ddof=1))
     assert [found["lf"], found["hf"]] == pytest.approx([450, 200], rel=0.03)
 
 

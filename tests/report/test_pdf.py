@@ -21,6 +21,7 @@ from hrvviewer.model.scope import Scope
 from hrvviewer.plugin_host.host import installed_plugins
 from hrvviewer.report.options import Paper, ReportOptions
 from hrvviewer.report.pdf import write_report
+from hrvviewer.report.typography import undrawable
 from tests.support import (
     beat_recording,
     pages_of,
@@ -137,6 +138,14 @@ def test_signs_that_cannot_be_printed_truly_are_announced(tmp_path, monkeypatch,
     document = short_document(patient=Patient(name))
     assert warning in write_report(document, tmp_path / "out.pdf", [])[0]
     assert warning in pages_of(tmp_path / "out.pdf")[0]
+
+
+def test_another_script_is_printed_in_a_font_of_the_system(tmp_path):
+    if undrawable("王伟"):
+        pytest.skip("this system has no TrueType font with Chinese signs")
+    document = short_document(patient=Patient("王伟 & Søn"))
+    assert write_report(document, tmp_path / "out.pdf", []) == ()
+    assert all("王伟 & Søn" in page for page in pages_of(tmp_path / "out.pdf"))
 
 
 @pytest.mark.parametrize("rr_s", [[0.8] * 2, [0.8] * 400, sinus_intervals_s(400)])
