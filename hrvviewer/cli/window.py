@@ -3,9 +3,13 @@
 import argparse
 import os
 import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
 from functools import partial
 from pathlib import Path
 from types import ModuleType
+from typing import TypeVar
 
 from hrvviewer.beats.findings import BeatSource
 from hrvviewer.cli import options as shared
@@ -13,8 +17,11 @@ from hrvviewer.cli.importing import import_options
 from hrvviewer.document.document import Document
 from hrvviewer.document.pending import Opening
 from hrvviewer.model.errors import AmbiguousFileError, RefusalError
+from hrvviewer.plugin_host.host import installed_plugins
 from hrvviewer.ui.opengl_probe import NO_OPENGL_VARIABLE, TRIAL_FLAG, probing
 
+_Value = TypeVar("_Value")
+_QUICK_REFUSAL_S = 0.1
 _UNSEEN_PLATFORMS = ("offscreen", "minimal")
 _WITHOUT_A_WINDOW = "the commands info, analyze and report"
 
@@ -49,9 +56,14 @@ def run(options: argparse.Namespace) -> None:
         raise RefusalError(
             f"the window needs a display, and there is none; use xvfb-run, or {_WITHOUT_A_WINDOW}"
         )
-    with probing():
+    with probing() as probe:
+        # Plugins are imported on the main thread, as for every other command.
+        installed_plugins()
         # A screenshot has nobody to ask.
-        document, unclear = _open(options, may_ask=not options.screenshot)
+        reading = _in_background(partial(_open, options, may_ask=not options.screenshot))
+        if not wait([reading], _QUICK_REFUSAL_S).done:
+            _application().load_libraries(probe)
+        document, unclear = reading.result()
         size_px = options.size and tuple(options.size)
         _application().run_window(document, options.screenshot, size_px, options.theme, unclear)
 
@@ -76,6 +88,20 @@ def _open(options: argparse.Namespace, *, may_ask: bool) -> tuple[Document | Non
         beats = BeatSource(options.beats)
         return None, Opening(options.file, import_options(options), prepare, beats)
     return None, None
+
+
+def _in_background(work: Callable[[], _Value]) -> Future[_Value]:
+    """Unlike an executor's thread, this one does not hold up the exit after Ctrl+C."""
+    outcome: Future[_Value] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return outcome
 
 
 def _application() -> ModuleType:

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
-from PySide6.QtCore import QBuffer, QCoreApplication, QEventLoop, QSettings, QTimer
+from PySide6.QtCore import QBuffer, QEventLoop, QSettings, QTimer
 from PySide6.QtGui import QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -18,7 +18,7 @@ from hrvviewer.files import write_atomically
 from hrvviewer.model.result import Result
 from hrvviewer.resources import resource_path
 from hrvviewer.ui import opengl_trial
-from hrvviewer.ui.opengl_probe import probing
+from hrvviewer.ui.opengl_probe import Probe, probing
 from hrvviewer.ui.preferences import Preferences
 from hrvviewer.ui.screen import flat_map_notice, opengl_problem, start_qt
 from hrvviewer.ui.theme import apply_theme
@@ -42,7 +42,10 @@ def run_window(
     `unclear` is a file for which the window begins with the import dialog.
     """
     map_task = _start_the_map(document) if document and not document.awaited_beats else None
-    window_class, application = _load()
+    with probing() as probe:
+        application = start_qt(load_libraries(probe) or probe.problem())
+    from hrvviewer.ui.main_window import MainWindow
+
     QApplication.setWindowIcon(QIcon(str(resource_path("icons", "hrvviewer.svg"))))
     # A fallback for Greek letters and subscripts where the system's fonts lack them.
     QFontDatabase.addApplicationFont(str(resource_path("fonts", "DejaVuSans.ttf")))
@@ -52,7 +55,7 @@ def run_window(
             store = QSettings(str(Path(scratch, "settings.ini")), QSettings.Format.IniFormat)
         preferences = Preferences(store)
         apply_theme(theme or preferences.theme)
-        window = window_class(preferences, document.analyses if document else None)
+        window = MainWindow(preferences, document.analyses if document else None)
         if size_px or screenshot:
             window.resize(*(size_px or (1600, 950)))
         window.show()
@@ -79,6 +82,29 @@ def run_window(
             store.sync()
 
 
+def load_libraries(probe: Probe) -> str:
+    """The slow imports, which touch neither display nor driver. Says so if VTK is unusable."""
+    # Imports make many objects and little garbage; searching them takes a tenth of the launch.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        import hrvviewer.ui.main_window  # noqa: F401
+        from hrvviewer.ui.map.choice import vtk_scene
+
+        try:
+            if not probe.failed:
+                vtk_scene()
+        except ImportError:
+            return "the 3D library cannot be loaded"
+        return ""
+    finally:
+        # This moves them to the oldest generation unsearched.
+        gc.freeze()
+        gc.unfreeze()
+        if collecting:
+            gc.enable()
+
+
 def run_opengl_trial() -> NoReturn:
     """A frozen build has no Python to start, so it starts itself for this."""
     opengl_trial.main()
@@ -88,27 +114,6 @@ def _start_the_map(document: Document) -> Task[Result]:
     """While the window loads. Whatever fails or is late here, the window's own run takes up."""
     request = document.request("return_map")
     return Task(request.run, lambda _: None, partial(document.store, request), lambda _: None)
-
-
-def _load() -> tuple[type["MainWindow"], QCoreApplication]:
-    """Import the window while OpenGL is being tried, and start Qt once the outcome is known."""
-    # Imports make many objects and little garbage; searching them takes a tenth of the launch.
-    gc.disable()
-    with probing() as probe:
-        from hrvviewer.ui.main_window import MainWindow
-        from hrvviewer.ui.map.choice import vtk_scene
-
-        try:
-            if not probe.failed:
-                vtk_scene()
-        except ImportError:
-            problem = "the 3D library cannot be loaded"
-        else:
-            problem = probe.problem()
-    # This moves them to the oldest generation unsearched.
-    gc.freeze()
-    gc.unfreeze()
-    return MainWindow, start_qt(problem)
 
 
 def _save_screenshot(window: "MainWindow", path: Path) -> None:

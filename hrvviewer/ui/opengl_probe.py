@@ -10,22 +10,26 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from hrvviewer.ui import opengl_trial
-
 NO_OPENGL_VARIABLE = "HRVVIEWER_NO_OPENGL"
 TRIAL_FLAG = "--opengl-trial"
 SWITCHED_OFF = "OpenGL is switched off"
+NEEDED_VERSION = (3, 2)
+# The trial's exit statuses, clear of those that Python and abort() use.
+NO_CONTEXT, TOO_OLD, NO_PICTURE, NO_LIBRARY, NO_DISPLAY = range(70, 75)
 
+# This very copy of the package, and nothing else from the folder that holds it.
+_TRIAL_CODE = (
+    "import sys; sys.path.insert(0, sys.argv[1]); import hrvviewer; del sys.path[0]; "
+    "from hrvviewer.ui.opengl_trial import main; main()"
+)
 _PATIENCE_S = 10.0
 _PROBLEMS = {
     0: "",
-    opengl_trial.NO_CONTEXT: "this display has no OpenGL",
-    opengl_trial.TOO_OLD: "this display's OpenGL is older than {}.{}".format(
-        *opengl_trial.NEEDED_VERSION
-    ),
-    opengl_trial.NO_PICTURE: "the OpenGL driver draws no picture",
-    opengl_trial.NO_LIBRARY: "a library for OpenGL cannot be loaded",
-    opengl_trial.NO_DISPLAY: "the test of OpenGL could not reach the display",
+    NO_CONTEXT: "this display has no OpenGL",
+    TOO_OLD: "this display's OpenGL is older than {}.{}".format(*NEEDED_VERSION),
+    NO_PICTURE: "the OpenGL driver draws no picture",
+    NO_LIBRARY: "a library for OpenGL cannot be loaded",
+    NO_DISPLAY: "the test of OpenGL could not reach the display",
 }
 
 
@@ -47,7 +51,7 @@ class Probe:
     @property
     def failed(self) -> bool:
         """So far; this does not wait."""
-        return self._process is None or bool(self._process.poll())
+        return bool(self._process.poll() if self._process else self._problem)
 
     def problem(self, patience_s: float = _PATIENCE_S) -> str:
         """Why OpenGL cannot be used, or nothing if it can."""
@@ -87,7 +91,9 @@ def probing() -> Iterator[Probe]:
 def _start_trial() -> subprocess.Popen[bytes]:
     # The working directory may be a recording's folder, from which nothing may be loaded: -P
     # keeps it from Python, and leaving it keeps it from the system's search for libraries.
-    arguments = [TRIAL_FLAG] if getattr(sys, "frozen", False) else ["-P", opengl_trial.__file__]
+    arguments = ["-P", "-c", _TRIAL_CODE, str(Path(__file__).resolve().parents[2])]
+    if getattr(sys, "frozen", False):
+        arguments = [TRIAL_FLAG]
     return subprocess.Popen(
         [sys.executable, *arguments],
         cwd=Path(sys.executable).parent,

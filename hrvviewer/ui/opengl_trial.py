@@ -1,16 +1,19 @@
-"""Draw one frame as the map would. This runs in a process of its own, which a driver may end.
-
-It is started by its path and imports nothing of the application, so that it starts quickly.
-"""
+"""Draw one frame as the map would. This runs in a process of its own, which a driver may end."""
 
 import faulthandler
 import os
 import sys
 from typing import Any, NoReturn
 
-# Not from 1 to 3, which Python and abort() use.
-NO_CONTEXT, TOO_OLD, NO_PICTURE, NO_LIBRARY, NO_DISPLAY = range(70, 75)
-NEEDED_VERSION = (3, 2)
+from hrvviewer.ui.opengl_probe import (
+    NEEDED_VERSION,
+    NO_CONTEXT,
+    NO_DISPLAY,
+    NO_LIBRARY,
+    NO_PICTURE,
+    TOO_OLD,
+)
+
 _LIFETIME_S = 120
 _SIDE_PX = 16
 
@@ -109,7 +112,3 @@ def _vtk_draws_a_dot() -> bool:
     window.GetPixelData(0, 0, _SIDE_PX - 1, _SIDE_PX - 1, 1, pixels, 0)
     corner, middle = pixels.GetTuple3(0), pixels.GetTuple3((_SIDE_PX + 1) * (_SIDE_PX // 2))
     return bool(max(corner) < 128 < min(middle))
-
-
-if __name__ == "__main__":
-    main()

@@ -19,8 +19,10 @@ from pyvistaqt import QtInteractor
 
 from hrvviewer.analyses.return_map.cones import build_cones
 from hrvviewer.document.document import Document
+from hrvviewer.document.map_picture import cone_shapes
 from hrvviewer.document.opening import open_demo, open_document
 from hrvviewer.model.progress import Progress
+from hrvviewer.plugin_host.host import installed_plugins
 from hrvviewer.ui.main_window import MainWindow
 from hrvviewer.ui.preferences import Preferences
 from tests.benchmarks.editing import milliseconds, spin_until
@@ -47,10 +49,11 @@ def recordings():
 def window_with(recording):
     with tempfile.TemporaryDirectory() as scratch:
         store = QSettings(str(Path(scratch, "settings.ini")), QSettings.Format.IniFormat)
-        window = MainWindow(Preferences(store))
+        document = Document(recording, installed_plugins().analyses())
+        window = MainWindow(Preferences(store), document.analyses)
         window.resize(1366, 740)
         window.show()
-        window.show_document(Document(recording))
+        window.show_document(document)
         spin_until(lambda: not window.busy)
         yield window
         window.close_document()
@@ -120,7 +123,7 @@ def turning(day_window, ten_days_window):
 
 
 def stepping(window):
-    """From the slider's move until the presences, cones and members are ready to be drawn."""
+    """Until the presences, cones and members are ready: as arrays, and in the widgets and VTK."""
     panel, slider = window.workspace.map_panel, window.workspace.cones.rows["B1"].slider
     windows, cones = panel.return_map().windows, panel.return_map().cones
     lines = [cone.line for cone in cones.values()]
@@ -134,22 +137,34 @@ def stepping(window):
     def recompute():
         build_cones(windows.series.rr_ms, windows.starts, windows.order, lines, 0, Progress())
 
-    steps_ms, angles_ms = [], []
+    twin = window.runner.document.snapshot()
+
+    def compute():
+        twin.set_parameters({"return_map.tolerance": next(positions) / 200})
+        cone_shapes(twin.compute("return_map").detail, twin.map_view, panel.cloud.reach)
+
+    steps_ms, computed_ms, angles_ms = [], [], []
     for _ in range(ROUNDS):
         for _ in range(12):
             steps_ms.append(milliseconds(step))
             QApplication.processEvents()
         spin_until(lambda: not window.busy and not panel.scene.moving)
+        computed_ms += [milliseconds(compute) for _ in range(12)]
         angles_ms += [milliseconds(recompute) for _ in range(3)]
-    step_ms, angle_ms = float(np.median(steps_ms)), float(np.median(angles_ms))
-    yield Line(
-        "A tolerance step in the window, without the frame",
-        f"{step_ms:.1f} ms",
-        f"{angle_ms:.0f} ms, recomputing the angles",
-        angle_ms / step_ms,
-        "at least 10",
-        angle_ms >= 10 * step_ms,
-    )
+    angle_ms = float(np.median(angles_ms))
+    for work, times_ms in (
+        ("A tolerance step: presences, members and cones", computed_ms),
+        ("A tolerance step with every panel's update, without the frame", steps_ms),
+    ):
+        step_ms = float(np.median(times_ms))
+        yield Line(
+            work,
+            f"{step_ms:.1f} ms",
+            f"{angle_ms:.0f} ms, recomputing the angles",
+            angle_ms / step_ms,
+            "at least 10",
+            angle_ms >= 10 * step_ms,
+        )
 
 
 def measure() -> Iterator[Line]:

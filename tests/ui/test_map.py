@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QToolButton
 
 from hrvviewer.document.document import Document
 from hrvviewer.document.map_view import Colouring
+from hrvviewer.document.selection import odd_beat_times_s
 from hrvviewer.ui.map.own_line import OwnLineDialog
 from hrvviewer.ui.map.scene import thinned
 from tests.support import analyse, values
@@ -76,10 +77,12 @@ def test_a_click_on_a_dot_leads_to_its_ecg(qtbot, demo_window, demo, settle):
     qtbot.mouseClick(panel.scene.plotter, LEFT, pos=pixel_of(panel.scene, panel.cloud.xyz[window]))
     settle(demo_window)
     cursor_s = demo_window.runner.document.cursor_s
-    middle = demo.beats.time_s.searchsorted(cursor_s)
+    windows = panel.return_map().windows
+    assert [cursor_s] == odd_beat_times_s(windows, np.array([window]))
+    middle = demo.beats.time_s.searchsorted(windows.time_s[window])
     rr_ms = 1000 * np.diff(demo.beats.time_s[middle - 2 : middle + 4])
     assert ", ".join(f"{value:.0f}" for value in rr_ms) in panel.point_bar.description.text()
-    mean_ms = panel.return_map().windows.series.mean_ms
+    mean_ms = windows.series.mean_ms
     assert panel.scene.overlay.marker == pytest.approx(
         (rr_ms - rr_ms.mean())[:3] / mean_ms, abs=1e-5
     )

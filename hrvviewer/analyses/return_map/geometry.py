@@ -75,7 +75,15 @@ class ReturnMap:
         return self.cones[name].members(self.tolerance_rad[name])
 
     def presence_percent(self, name: str) -> float:
-        return presence_percent(len(self.members(name)), len(self.windows), self.windows.order)
+        return self._presences_percent[name]
+
+    @cached_property
+    def _presences_percent(self) -> dict[str, float]:
+        count, order = len(self.windows), self.windows.order
+        return {
+            name: presence_percent(cone.hits(self.tolerance_rad[name]), count, order)
+            for name, cone in self.cones.items()
+        }
 
 
 def return_map_of(study: Study, settings: Settings, progress: Progress) -> ReturnMap:

@@ -18,7 +18,7 @@ LIFT_REACHES = {"members": 0.1, "selected": 0.2}
 """Shifts towards the viewer, which change nothing but which dot covers which."""
 
 _MOVING_CLOUD_DOTS = 8000
-_MOVING_MARKED_DOTS = 1500
+_MOVING_MARKED_DOTS = 2500
 _SELECTED_CELLS = 150
 _HALO_EXTRA_PX = 4
 _MEMBER_EXTRA_PX = 0.6

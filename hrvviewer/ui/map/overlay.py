@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFontMetricsF, QLinearGradient, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
@@ -19,6 +19,8 @@ _MARKER_RADIUS_PX = 8
 
 class MapOverlay(QWidget):
     """`to_screen` maps rows of map coordinates to rows of widget coordinates."""
+
+    painted = Signal()
 
     def __init__(self, parent: QWidget, to_screen: Callable[[Floats], Floats]) -> None:
         super().__init__(parent)
@@ -44,6 +46,7 @@ class MapOverlay(QWidget):
             painter.drawText(area, corner | Qt.TextFlag.TextWordWrap, self.caption)
             corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
             painter.drawText(self.rect().adjusted(0, 0, -_MARGIN_PX, -4), corner, self.notice)
+        self.painted.emit()
 
     def _paint_labels(self, painter: QPainter) -> None:
         if not self.labels:

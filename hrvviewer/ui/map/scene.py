@@ -5,16 +5,12 @@ from typing import Any
 
 import numpy as np
 from pyvistaqt import QtInteractor
-from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray
-from vtkmodules.vtkCommonCore import vtkPoints
-from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
-from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
 
 from hrvviewer.document.map_picture import Cloud, ConeShape
-from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.palette import colour_rgb
 from hrvviewer.model.plot_geometry import view_basis
 from hrvviewer.ui.map.layers import CONE_OPACITY, LIFT_REACHES, ROUND_LAYERS, Dots
+from hrvviewer.ui.map.mesh import Mesh
 from hrvviewer.ui.map.thinning import thinned
 from hrvviewer.ui.map.viewport import MapViewport
 from hrvviewer.ui.theme import colour, is_dark
@@ -22,12 +18,16 @@ from hrvviewer.ui.theme import colour, is_dark
 __all__ = ["MapScene", "thinned"]
 
 _ACTORS = ("cloud", "thin", "axes", "selected", "halos", "members", "cones", "rims")
+_CORNERS = {"axes": 2, "rims": 2, "cones": 3}
 
 
 class MapScene(MapViewport):
     def __init__(self) -> None:
         super().__init__()
-        self.actors = {name: self._add_actor() for name in _ACTORS}
+        self._meshes = {name: Mesh(_CORNERS.get(name, 1)) for name in _ACTORS}
+        self.actors = {name: mesh.actor for name, mesh in self._meshes.items()}
+        for actor in self.actors.values():
+            self.plotter.renderer.AddActor(actor)
         self.actors["cones"].GetProperty().SetOpacity(CONE_OPACITY)
         for name in ROUND_LAYERS:
             self.actors[name].GetProperty().RenderPointsAsSpheresOn()
@@ -36,8 +36,8 @@ class MapScene(MapViewport):
     def clear(self) -> None:
         super().clear()
         self._filled.clear()
-        for actor in self.actors.values():
-            actor.GetMapper().SetInputData(vtkPolyData())
+        for mesh in self._meshes.values():
+            mesh.empty()
 
     def shut_down(self) -> None:
         """Real graphics drivers crash at exit unless the plotter is closed first."""
@@ -48,8 +48,11 @@ class MapScene(MapViewport):
         super().show_cloud(cloud)
         self._show_dots("cloud", self.layers.dots["cloud"])
         grey = np.tile(colour_rgb("muted", dark=is_dark()), (6, 1))
-        self._fill("axes", cloud.axis_ends.reshape(-1, 3), grey, np.arange(6).reshape(3, 2))
-        self.plotter.renderer.SetBackground(colour("background").getRgbF()[:3])
+        self._meshes["axes"].fill(cloud.axis_ends.reshape(-1, 3), grey)
+        background = colour("background")
+        self.plotter.renderer.SetBackground(
+            background.redF(), background.greenF(), background.blueF()
+        )
 
     def show_cones(self, cloud: Cloud, cones: Sequence[ConeShape], point_size_px: int) -> None:
         super().show_cones(cloud, cones, point_size_px)
@@ -67,10 +70,10 @@ class MapScene(MapViewport):
         following = here + 1
         following[ends - 1] = ends - counts + 1
         faces = np.column_stack([apex, here, following])[here != apex]
-        self._fill("cones", vertices, rgb, faces)
+        self._meshes["cones"].fill(vertices, rgb, faces)
         # Without a rim, a cone is a line from its apex.
         edges = np.where(faces[:, 1:2] == faces[:, 2:], faces[:, :2], faces[:, 1:])
-        self._fill("rims", vertices, rgb, edges)
+        self._meshes["rims"].fill(vertices, rgb, edges)
 
     def _make_plotter(self) -> Any:
         plotter = QtInteractor(self, multi_samples=0, auto_update=False, lighting="none")
@@ -87,39 +90,21 @@ class MapScene(MapViewport):
             self.actors[name].GetProperty().SetPointSize(size_px)
         self.actors["cloud" if self.moving else "thin"].VisibilityOff()
         _, up, towards = view_basis(*self._turn_deg)
+        # A halo is a ball of so many pixels, which from afar would swallow its member.
+        halo = self.layers.size_px["halos"] / self._px_per_unit
+        reach = max(cloud.reach, halo / LIFT_REACHES["members"])
         for name, lift_reaches in LIFT_REACHES.items():
-            self.actors[name].SetPosition(*(lift_reaches * cloud.reach * towards))
+            self.actors[name].SetPosition(*(lift_reaches * reach * towards))
         camera = self.plotter.camera
         camera.SetFocalPoint(*self._centre)
-        distance = 2 * self.layers.extent + float(np.linalg.norm(self._centre))
+        distance = 2 * max(self.layers.extent, reach) + float(np.linalg.norm(self._centre))
         camera.SetPosition(*(self._centre + 2 * distance * towards))
         camera.SetViewUp(*up)
         camera.SetParallelScale(self.height() / 2 / self._px_per_unit)
         camera.SetClippingRange(0.1 * distance, 4 * distance)
 
-    def _add_actor(self) -> Any:
-        mapper = vtkPolyDataMapper()
-        mapper.SetInputData(vtkPolyData())
-        mapper.SetColorModeToDirectScalars()
-        actor = vtkActor()
-        actor.SetMapper(mapper)
-        actor.GetProperty().LightingOff()
-        self.plotter.renderer.AddActor(actor)
-        return actor
-
     def _show_dots(self, name: str, dots: Dots) -> None:
         self.actors[name].SetVisibility(len(dots) > 0)
         if self._filled.get(name) is not dots:
             self._filled[name] = dots
-            self._fill(name, dots.xyz, dots.rgb, np.arange(len(dots))[:, None])
-
-    def _fill(self, name: str, xyz: Floats, rgb: Ints, cells: Ints) -> None:
-        """Each row of `cells` is a dot, a line or a triangle, by its length."""
-        points, connections, mesh = vtkPoints(), vtkCellArray(), vtkPolyData()
-        points.SetData(numpy_to_vtk(xyz, deep=True))
-        corners = cells.shape[1]
-        connections.SetData(corners, numpy_to_vtkIdTypeArray(cells.ravel(), deep=True))
-        mesh.SetPoints(points)
-        (mesh.SetVerts, mesh.SetLines, mesh.SetPolys)[corners - 1](connections)
-        mesh.GetPointData().SetScalars(numpy_to_vtk(rgb.astype(np.uint8), deep=True))
-        self.actors[name].GetMapper().SetInputData(mesh)
+            self._meshes[name].fill(dots.xyz, dots.rgb)

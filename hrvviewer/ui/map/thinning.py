@@ -6,7 +6,7 @@ from hrvviewer.model.arrays import Floats, Ints
 
 _CELLS_PER_REACH = 45
 _BLOCK_CELLS = 4
-_FEWEST_IN_A_BLOCK = 3
+_FEW = 3
 
 
 def thinned(xyz: Floats, cell: float) -> Ints:
@@ -17,13 +17,18 @@ def thinned(xyz: Floats, cell: float) -> Ints:
 def stand_ins(xyz: Floats, reach: float, budget: int) -> Ints:
     """About `budget` of the points, or more if that many are rare.
 
-    Points that all but coincide go first. Then the fullest blocks of cells are levelled down to
-    a common count, so that a block with few points keeps them all.
+    A cell with more than a few points keeps one. Then the fullest blocks of cells are levelled
+    down to a common count, so that a block with few points keeps them all.
     """
     if len(xyz) <= budget:
         return np.arange(len(xyz))
     cell = reach / _CELLS_PER_REACH
-    kept = thinned(xyz, cell)
+    numbers = _cell_numbers(xyz, cell)
+    by_cell = np.argsort(numbers)
+    _, first, counts = np.unique(numbers[by_cell], return_index=True, return_counts=True)
+    chosen = np.repeat(counts <= _FEW, counts)
+    chosen[first] = True
+    kept = by_cell[chosen]
     if len(kept) <= budget:
         return kept
     # Shuffled, or each block would keep one of its corners.
@@ -33,7 +38,7 @@ def stand_ins(xyz: Floats, reach: float, budget: int) -> Ints:
     blocks = blocks[by_block]
     rank = np.arange(len(blocks)) - np.searchsorted(blocks, blocks)
     level = int(np.searchsorted(np.cumsum(np.bincount(rank)), budget, "right"))
-    return kept[by_block[rank < max(level, _FEWEST_IN_A_BLOCK)]]
+    return kept[by_block[rank < max(level, _FEW)]]
 
 
 def _cell_numbers(xyz: Floats, cell: float) -> Ints:

@@ -59,6 +59,7 @@ class MapViewport(QWidget):
         self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.plotter.installEventFilter(self)
         self.overlay = MapOverlay(self, self.to_screen)
+        self.overlay.painted.connect(self._note_cloud_seen)
         self._lasso, self.lassoing = Lasso(self), False
         self.setLayout(column(self.plotter))
         self.setMinimumSize(240, 160)
@@ -125,8 +126,6 @@ class MapViewport(QWidget):
         self.draw(moving=True)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Paint:
-            self._cloud_seen = True
         if isinstance(event, QWheelEvent):
             self.zoom_by(math.pow(_ZOOM_PER_WHEEL_STEP, event.angleDelta().y() / 120))
             return True
@@ -167,6 +166,9 @@ class MapViewport(QWidget):
     def _px_per_unit(self) -> float:
         reach = self._cloud.reach if self._cloud else 1.0
         return self.zoom * min(self.width(), self.height()) / (2 * FRAME_REACHES * reach)
+
+    def _note_cloud_seen(self) -> None:
+        self._cloud_seen = True
 
     def _drag(self, event: QMouseEvent, step: QPointF) -> None:
         shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
