@@ -18,11 +18,10 @@ from hrvviewer.document.document import Document
 from hrvviewer.document.pending import Opening
 from hrvviewer.model.errors import AmbiguousFileError, RefusalError
 from hrvviewer.plugin_host.host import installed_plugins
-from hrvviewer.ui.opengl_probe import NO_OPENGL_VARIABLE, TRIAL_FLAG, probing
+from hrvviewer.ui.opengl_probe import NO_OPENGL_VARIABLE, TRIAL_FLAG, UNSEEN_PLATFORMS, probing
 
 _Value = TypeVar("_Value")
 _QUICK_REFUSAL_S = 0.1
-_UNSEEN_PLATFORMS = ("offscreen", "minimal")
 _WITHOUT_A_WINDOW = "the commands info, analyze and report"
 
 
@@ -73,7 +72,7 @@ def _has_display(options: argparse.Namespace) -> bool:
         return True
     platform = os.getenv("QT_QPA_PLATFORM", "")
     # A window that nobody sees would never be closed.
-    return bool(options.screenshot if platform.startswith(_UNSEEN_PLATFORMS) else platform)
+    return bool(options.screenshot if platform.startswith(UNSEEN_PLATFORMS) else platform)
 
 
 def _open(options: argparse.Namespace, *, may_ask: bool) -> tuple[Document | None, Opening | None]:

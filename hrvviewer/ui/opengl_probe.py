@@ -13,6 +13,8 @@ from pathlib import Path
 NO_OPENGL_VARIABLE = "HRVVIEWER_NO_OPENGL"
 TRIAL_FLAG = "--opengl-trial"
 SWITCHED_OFF = "OpenGL is switched off"
+NO_OPENGL_HERE = "this display has no OpenGL"
+UNSEEN_PLATFORMS = ("offscreen", "minimal")
 NEEDED_VERSION = (3, 2)
 # The trial's exit statuses, clear of those that Python and abort() use.
 NO_CONTEXT, TOO_OLD, NO_PICTURE, NO_LIBRARY, NO_DISPLAY = range(70, 75)
@@ -25,7 +27,7 @@ _TRIAL_CODE = (
 _PATIENCE_S = 10.0
 _PROBLEMS = {
     0: "",
-    NO_CONTEXT: "this display has no OpenGL",
+    NO_CONTEXT: NO_OPENGL_HERE,
     TOO_OLD: "this display's OpenGL is older than {}.{}".format(*NEEDED_VERSION),
     NO_PICTURE: "the OpenGL driver draws no picture",
     NO_LIBRARY: "a library for OpenGL cannot be loaded",

@@ -6,7 +6,12 @@ import sys
 from PySide6.QtCore import QCoreApplication, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
-from hrvviewer.ui.opengl_probe import SWITCHED_OFF, opengl_switched_off
+from hrvviewer.ui.opengl_probe import (
+    NO_OPENGL_HERE,
+    SWITCHED_OFF,
+    UNSEEN_PLATFORMS,
+    opengl_switched_off,
+)
 
 _PROBLEM_PROPERTY = "opengl_problem"
 
@@ -26,7 +31,9 @@ def opengl_problem() -> str:
     application = QApplication.instance()
     if opengl_switched_off():
         return SWITCHED_OFF
-    return str(application and (application.property(_PROBLEM_PROPERTY) or ""))
+    if QApplication.platformName() in UNSEEN_PLATFORMS:
+        return NO_OPENGL_HERE
+    return str(application.property(_PROBLEM_PROPERTY) or "") if application else ""
 
 
 def flat_map_notice(problem: str) -> str:
