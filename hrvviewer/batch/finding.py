@@ -1,11 +1,15 @@
 """The recordings among files and folders, each of them once."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import count
 from pathlib import Path
 
+from hrvviewer.document.review_format import SUFFIX
 from hrvviewer.readers.files import files_in
 from hrvviewer.readers.grouping import group_files, name_key, namesakes
+
+_NUMBERED = "recording-"
 
 
 def find_recordings(paths: Sequence[Path], output: Path) -> dict[Path, list[Path]]:
@@ -33,16 +37,31 @@ def find_recordings(paths: Sequence[Path], output: Path) -> dict[Path, list[Path
     }
 
 
-def report_names(paths: Iterable[Path], *, anonymised: bool) -> dict[Path, str]:
-    """A PDF's name for each. No two differ in case alone, which some file systems ignore."""
-    names: dict[Path, str] = {}
-    taken: set[str] = set()
-    for number, path in enumerate(paths, start=1):
-        stem = f"recording-{number:04d}" if anonymised else path.stem
-        choices = (stem if count == 1 else f"{stem}-{count}" for count in range(1, number + 1))
-        free = next(choice for choice in choices if choice.casefold() not in taken)
-        taken.add(free.casefold())
-        names[path] = f"{free}.pdf"
+def report_names(
+    paths: Collection[Path], folder: Path, earlier: Mapping[Path, Path], *, anonymised: bool
+) -> dict[Path, Path]:
+    """A PDF for each. It keeps its `earlier` one, and takes no other file's place.
+
+    No two names differ in case alone, which some file systems ignore.
+    """
+    names = {
+        path: pdf
+        for path in paths
+        if (pdf := earlier.get(path))
+        and pdf.parent == folder
+        and pdf.stem.startswith(_NUMBERED) == anonymised
+    }
+    taken = {pdf.name.casefold() for pdf in (*files_in(folder), *names.values())}
+    numbers = count(1)
+    for path in (path for path in paths if path not in names):
+        stem = f"{path.stem}-review" if path.suffix.lower() == SUFFIX else path.stem
+        choices = (
+            (f"{_NUMBERED}{number:04d}.pdf" for number in numbers)
+            if anonymised
+            else (f"{stem}-{n}.pdf" if n > 1 else f"{stem}.pdf" for n in count(1))
+        )
+        names[path] = folder / next(name for name in choices if name.casefold() not in taken)
+        taken.add(names[path].name.casefold())
     return names
 
 
@@ -57,7 +76,11 @@ def _identity(path: Path) -> str:
 
 def _files_under(folder: Path) -> Iterator[Path]:
     unreadable: list[OSError] = []
-    for parent, folders, names in os.walk(folder, onerror=unreadable.append):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
+    visited = set()
+    for parent, folders, names in os.walk(folder, onerror=unreadable.append, followlinks=True):
+        visited.add(os.path.realpath(parent))
+        # A link may lead back to a folder above it.
+        new = (name for name in folders if os.path.realpath(Path(parent, name)) not in visited)
+        folders[:] = sorted(name for name in new if not name.startswith("."))
         yield from (Path(parent, name) for name in sorted(names) if _may_be_input(name))
     yield from (Path(error.filename) for error in unreadable)

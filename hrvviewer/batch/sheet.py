@@ -40,9 +40,7 @@ class Sheet:
         self._columns = dict.fromkeys([FILE, ERROR, *columns])
         wanted = set(stamps)
         self.rows = {
-            row[STAMP]: row
-            for row in _earlier_rows(path)
-            if row[STAMP] in wanted and not row[ERROR]
+            row[STAMP]: row for row in earlier_rows(path) if row[STAMP] in wanted and not row[ERROR]
         }
 
     def add(self, row: Row) -> None:
@@ -79,7 +77,7 @@ class Sheet:
         return output.getvalue().encode()
 
 
-def _earlier_rows(path: Path) -> list[dict[str, str]]:
+def earlier_rows(path: Path) -> list[dict[str, str]]:
     try:
         with path.open("rb") as file:
             if file.read(len(_OPENING)) != _OPENING:

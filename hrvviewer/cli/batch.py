@@ -13,7 +13,7 @@ from hrvviewer import __version__
 from hrvviewer.batch.finding import find_recordings, report_names
 from hrvviewer.batch.pool import in_processes, usable_cores
 from hrvviewer.batch.rows import REPORT, columns_for, row_of
-from hrvviewer.batch.sheet import ERROR, FILE, STAMP, Row, Sheet
+from hrvviewer.batch.sheet import ERROR, FILE, STAMP, Row, Sheet, earlier_rows, inert
 from hrvviewer.beats.findings import BeatSource
 from hrvviewer.cli import options as shared
 from hrvviewer.cli.importing import import_options
@@ -54,12 +54,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     columns = _columns_if_sound(options)
-    jobs = _jobs(options)
+    earlier = earlier_rows(options.output)
+    jobs = _jobs(options, earlier)
     sheet = Sheet(options.output, columns, [job.stamp for job in jobs])
     for job in jobs:
         if options.restart or (job.report and not job.report.is_file()):
             sheet.rows.pop(job.stamp, None)
     sheet.write()
+    if others := len({row[FILE] for row in earlier} - {inert(str(job.path)) for job in jobs}):
+        shared.warn(f"{options.output}: {counted(others, 'row')} of other recordings dropped")
     if options.reports:
         try:
             options.reports.mkdir(parents=True, exist_ok=True)
@@ -74,7 +77,7 @@ def run(options: argparse.Namespace) -> None:
             problem = f"{job.path}: {row[ERROR]}" if ERROR in row else ""
             _show_progress(len(sheet.rows), len(jobs), problem)
     sheet.write()
-    if failed == len(jobs):
+    if not any(row.get("format") for row in sheet.rows.values()):
         raise FileError(options.output, "no recording could be analysed; its rows give the causes")
     kept = f", {len(jobs) - len(to_do)} kept from an earlier run" if len(to_do) < len(jobs) else ""
     print(f"{options.output}: {counted(len(jobs), 'row')}, {failed} with an error{kept}")
@@ -92,17 +95,26 @@ def _columns_if_sound(options: argparse.Namespace) -> list[str]:
     return columns_for(empty.analyses[name] for name in shared.selected_ids(empty, options))
 
 
-def _jobs(options: argparse.Namespace) -> list[_Job]:
+def _jobs(options: argparse.Namespace, earlier: list[dict[str, str]]) -> list[_Job]:
     recordings = find_recordings(options.paths, options.output)
     if not any(_sizes_and_times(recordings)):
         raise FileError(options.paths[0], "no recording was found there")
     plugins = [p.found for p in installed_plugins().plugins if p.status == "enabled"]
     chosen = {name: value for name, value in vars(options).items() if name not in _NOT_SETTINGS}
-    read = [options.tolerances, options.logo, *options.cohort, *(Path(p.place) for p in plugins)]
+    read = [
+        options.tolerances,
+        options.logo,
+        *options.cohort,
+        *(f for p in plugins for f in p.files()),
+    ]
     settings = __version__, chosen, plugins, list(_sizes_and_times(filter(None, read)))
-    names, jobs = report_names(recordings, anonymised=options.anonymise), []
+    jobs, reports = [], {}
+    if options.reports:
+        listed = {row[FILE]: row.get(REPORT, "").removeprefix("'") for row in earlier}
+        own = {path: Path(pdf) for path in recordings if (pdf := listed.get(inert(str(path))))}
+        reports = report_names(recordings, options.reports, own, anonymised=options.anonymise)
     for path, parts in recordings.items():
-        report = options.reports / names[path] if options.reports else None
+        report = reports.get(path)
         inputs = settings, path.absolute(), list(_sizes_and_times(parts)), report
         # The letter keeps a spreadsheet from reading the stamp as a number.
         stamp = "s" + hashlib.sha256(ascii(inputs).encode()).hexdigest()[:16]
@@ -118,7 +130,7 @@ def _sizes_and_times(paths: Iterable[Path]) -> Iterator[tuple[int, int]]:
 
 
 def _analyse(options: argparse.Namespace, job: _Job) -> Row:
-    """If only the report fails, the row keeps its numbers."""
+    """If only a plugin, a review's ECG or the report fails, the row keeps its numbers."""
     row: Row = {}
     try:
         beats = BeatSource(options.beats)
@@ -126,18 +138,19 @@ def _analyse(options: argparse.Namespace, job: _Job) -> Row:
         shared.apply_settings(document, argparse.Namespace(**vars(options), file=job.path))
         results = {name: document.compute(name) for name in shared.selected_ids(document, options)}
         faults = [str(result.reason) for result in results.values() if result.failed]
-        row = row_of(document, results, faults)
+        faults += filter(None, [document.source.problem])
+        row = row_of(document, results, ())
         if job.report:
             from hrvviewer.report.pdf import write_report
 
             layout = report_options(options, document.analyses)
-            faults += write_report(document, job.report, list(results), options=layout)
-            row = {**row_of(document, results, dict.fromkeys(faults)), REPORT: str(job.report)}
+            warnings = write_report(document, job.report, list(results), options=layout)
+            row = {**row_of(document, results, warnings), REPORT: str(job.report)}
     except RefusalError as error:
         return {**row, ERROR: str(error).removeprefix(f"{job.path}: ")}
     except Exception as error:
         return {**row, ERROR: log_unexpected(error)}
-    return row
+    return {**row, ERROR: " | ".join(faults)} if faults else row
 
 
 def _show_progress(done: int, total: int, problem: str = "") -> None:

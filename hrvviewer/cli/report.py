@@ -7,6 +7,7 @@ from pathlib import Path
 
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.cli import options as shared
+from hrvviewer.model.errors import SettingError
 from hrvviewer.report.options import Paper, ReportOptions, read_logo, sections_named, sections_of
 
 
@@ -31,6 +32,8 @@ def add_report_flags(parser: argparse.ArgumentParser) -> None:
 def report_options(options: argparse.Namespace, analyses: Registry) -> ReportOptions:
     omitted = sections_named(options.omit or "", analyses)
     if options.sections is not None:
+        if options.only is not None:
+            raise SettingError("--only and --sections both say what to print; give one of them")
         omitted |= set(sections_of(analyses)) - sections_named(options.sections, analyses)
     if options.logo:
         read_logo(options.logo)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hrvviewer.analyses.protocol import plugin_of
 from hrvviewer.document.document import Document
-from hrvviewer.document.signing import completion_of
+from hrvviewer.document.signing import completion_of, figures_have_changed
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Result
 from hrvviewer.model.spans import SpanKind
@@ -53,7 +53,7 @@ def results_json(document: Document, results: Mapping[str, Result]) -> dict[str,
         "scope": asdict(document.scope),
         "review": {
             "edits": len(document.history.done),
-            "complete": completion_of(document) is not None,
+            "complete": bool(completion_of(document)) and not figures_have_changed(document),
             "confirmed": [asdict(event) for event in document.review.confirmed],
         },
         "analyses": {

@@ -29,12 +29,13 @@ class Bookmark:
 
 @dataclass(frozen=True)
 class Completion:
-    """Who marked the review complete, and under which clinical settings."""
+    """Who marked the review complete, under which clinical settings, and on what figures."""
 
     physician: str
     at: dt.datetime
     settings: tuple[tuple[str, Cell], ...]
     scope: Scope
+    figures: tuple[tuple[str, float | None], ...]
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,17 @@
 """The summary as the physician has edited it, and marking a review complete."""
 
 import datetime as dt
+import math
 from dataclasses import replace
 
 from hrvviewer.document.document import Document
 from hrvviewer.document.review import Completion, SignOff
+from hrvviewer.document.summary import HRV
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.result import Cell
 
 OUTDATED_SUMMARY = "The findings have changed since this summary was edited."
+CHANGED_FIGURES = "The figures differ from those on which the review was marked complete."
 
 
 def completion_of(document: Document) -> Completion | None:
@@ -16,8 +19,22 @@ def completion_of(document: Document) -> Completion | None:
     completion = document.review.sign_off.completion
     if not completion or completion.scope != document.scope:
         return None
-    now = _clinical_settings(document)
-    return completion if all(now.get(key, was) == was for key, was in completion.settings) else None
+    now, then = _clinical_settings(document), dict(completion.settings)
+    had_hrv = any(key.startswith(f"{HRV}.") for key, _ in completion.figures)
+    same = all(now[key] == then[key] for key in now.keys() & then.keys())
+    return completion if same and had_hrv == (HRV in document.analyses) else None
+
+
+def figures_have_changed(document: Document) -> bool:
+    """Since the review was completed, as another version of the program may bring about."""
+    if not (completion := completion_of(document)):
+        return False
+    now = _figures(document)
+    pairs = ((now[key], then) for key, then in completion.figures if key in now)
+    return not all(
+        a is b if a is None or b is None else math.isclose(a, b, rel_tol=1e-4, abs_tol=1e-9)
+        for a, b in pairs
+    )
 
 
 def summary_is_outdated(document: Document, draft: str) -> bool:
@@ -41,7 +58,8 @@ def mark_complete(document: Document, physician: str, draft: str) -> None:
         raise SettingError("the summary was written for other findings; check it first")
     now = dt.datetime.now().astimezone().replace(microsecond=0)
     settings = tuple(_clinical_settings(document).items())
-    completion = Completion(physician.strip(), now, settings, document.scope)
+    figures = tuple(_figures(document).items())
+    completion = Completion(physician.strip(), now, settings, document.scope, figures)
     sign_off = replace(document.review.sign_off, completion=completion)
     _edit(document, "Marked the review complete", sign_off)
 
@@ -52,6 +70,16 @@ def reopen(document: Document) -> None:
 
 def _edit(document: Document, title: str, sign_off: SignOff, *, continued: bool = False) -> None:
     document.edit(title, replace(document.review, sign_off=sign_off), continued=continued)
+
+
+def _figures(document: Document) -> dict[str, float | None]:
+    """Those from which the first page and the summary are made."""
+    return {
+        f"{analysis_id}.{name}": measure.value
+        for analysis_id in ("rhythm", HRV)
+        if analysis_id in document.analyses
+        for name, measure in document.compute(analysis_id).measures.items()
+    }
 
 
 def _clinical_settings(document: Document) -> dict[str, Cell]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from hrvviewer.analyses.rhythm.episodes import Episode
 from hrvviewer.analyses.rhythm.findings import Findings
+from hrvviewer.analyses.rhythm.tables import OUT_OF_RANGE
 from hrvviewer.document.document import Document
 from hrvviewer.model.clock import HOUR_S, format_duration
 from hrvviewer.model.progress import Progress
@@ -12,6 +13,7 @@ from hrvviewer.model.result import Result, counted, format_number
 HRV = "hrv"
 """The id of the plugin analysis from which the first page and the summary take key figures."""
 
+_NEARLY_ALL_PERCENT = 90
 _DAY_LONG_S = 18 * HOUR_S
 
 
@@ -41,13 +43,15 @@ class _Draft:
             return
         yield self._rates()
         if self._measures["premature_beats"].value is not None:
-            yield self._ectopy("premature", "Premature beats, of unknown origin")
+            yield self._premature()
         elif reason := self._measures["v_beats"].reason:
             yield f"Ectopy was not assessed: {reason}."
         if self._measures["v_beats"].value is not None:
             yield self._ectopy("v", "Ventricular ectopy", "ventricular", "VT")
             yield self._ectopy("s", "Supraventricular ectopy", "supraventricular", "SVT")
         yield from (self._pauses(), self._atrial_fibrillation())
+        if reason := self._measures["vf_episodes"].reason:
+            yield f"VF was not assessed: {reason}."
         yield f"{self._diary()} {self._variability()}".strip()
 
     def _count(self, name: str, noun: str) -> str:
@@ -95,6 +99,13 @@ class _Draft:
                 sentences.append(f"{episodes} {side} {self._setting(limit)}")
         sentences.append(self._count("paced_beats", "paced beat"))
         return ". ".join(filter(None, sentences)) + "."
+
+    def _premature(self) -> str:
+        af_percent = self._measures["af_burden"].value or 0
+        if af_percent > _NEARLY_ALL_PERCENT and not self._measures["premature_beats"].value:
+            return "Premature beats were not assessed: timing cannot tell them during AF."
+        where = " outside AF" if af_percent else ""
+        return self._ectopy("premature", f"Premature beats{where}, of unknown origin")
 
     def _ectopy(self, family: str, title: str, origin: str = "", fast: str = "") -> str:
         if not (beats := self._count(f"{family}_beats", "beat")):
@@ -171,11 +182,12 @@ class _Draft:
         rhythms = [row["rhythm"] for row in self._rhythm.tables["diary"].records()]
         if not rhythms:
             return ""
-        plain, unread = rhythms.count("no finding"), rhythms.count("not analysable")
+        plain = rhythms.count("no finding")
+        unread = sum(rhythm in ("not analysable", OUT_OF_RANGE) for rhythm in rhythms)
         counts = _listed(
             f"{len(rhythms) - plain - unread:,} with a finding or noise nearby",
             f"{plain:,} without",
-            unread and f"{unread:,} not analysable",
+            unread and f"{unread:,} not analysed",
         )
         return f"Diary entries: {counts}."
 

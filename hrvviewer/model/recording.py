@@ -142,6 +142,6 @@ class Recording:
             "Patient": self.patient.describe() or "no details in the file",
             "Start": self.clock.describe_start(),
             "Length": format_duration(self.duration_s),
-            "ECG": leads or "none in the file",
+            "ECG": leads or "none available",
             "Beats from": self.beats.source if self.beats else "nowhere: the file has no labels",
         }

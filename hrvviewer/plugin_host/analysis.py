@@ -11,7 +11,13 @@ from hrvviewer.model.errors import NotComputableError, PluginError, SettingError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import Result
 from hrvviewer.plugin_host.faults import blamed_on, require
-from hrvviewer.plugin_host.results import checked_result, of_kind, plain_number, plain_text
+from hrvviewer.plugin_host.results import (
+    NO_REASON,
+    checked_result,
+    of_kind,
+    plain_number,
+    plain_text,
+)
 
 _NAME = r"[A-Za-z][A-Za-z0-9_]{0,39}"
 _LONGEST_TITLE = 80
@@ -62,8 +68,11 @@ class GuardedAnalysis(Analysis):
             progress.report(min(max(plain_number(fraction, "the progress"), 0), 1))
 
         with blamed_on(self.plugin, NotComputableError):
-            relayed = progress.relayed(report, publish)
-            return checked_result(self, self._declared.run(study, dict(settings), relayed))
+            try:
+                found = self._declared.run(study, dict(settings), progress.relayed(report, publish))
+            except NotComputableError as error:
+                raise NotComputableError(str(error).strip() or NO_REASON) from error
+            return checked_result(self, found)
 
     def _parameter(self, parameter: Parameter) -> Parameter:
         require(parameter.kind in (int, float, str), "a parameter's kind is not int, float or str")

@@ -40,6 +40,13 @@ class Candidate:
         """A file does not inherit the switch of a bundled plugin by taking its name."""
         return f"{self.origin}/{self.name}"
 
+    def files(self) -> list[Path]:
+        """Its source files. An installed one is known by its version instead."""
+        if self.origin is Origin.INSTALLED:
+            return []
+        path = Path(self.place)
+        return sorted(path.parent.rglob("*.py")) if path.stem == "__init__" else [path]
+
 
 def plugin_folder() -> Path:
     return user_folder() / "plugins"

@@ -16,7 +16,9 @@ from hrvviewer.model.result import Cell, Column, Event, Measure, Result, Table
 from hrvviewer.plugin_host.faults import NonsenseError, require
 
 _Value = TypeVar("_Value")
+NO_REASON = "the plugin gave no reason"
 _LARGEST_NUMBER = 1e30
+_THICKEST_PX = 100
 _LONGEST_TEXT = 10_000
 _MOST_ROWS = _MOST_POINTS = 1_000_000
 _MOST_ITEMS = 200
@@ -28,7 +30,7 @@ def checked_result(analysis: Analysis, result: object) -> Result:
     found = of_kind(result, Result, "what run returned")
     measures = _by_name(found.measures, _measure, "measures")
     if found.reason is not None:
-        reason = plain_text(found.reason, "a reason")
+        reason = plain_text(found.reason, "a reason").strip() or NO_REASON
         measures = {q.name: Measure(None, q.unit, reason) for q in analysis.quantities}
         return Result(measures, reason=reason)
     tables = _by_name(found.tables, _table, "tables")
@@ -84,7 +86,7 @@ def _measure(value: object) -> Measure:
     return Measure(
         None if measure.value is None else plain_number(measure.value, "a measure's value"),
         plain_text(measure.unit, "a unit"),
-        _optional_text(measure.reason, "a reason"),
+        NO_REASON if measure.reason == "" else _optional_text(measure.reason, "a reason"),
         _optional_text(measure.wording, "a wording"),
     )
 
@@ -119,7 +121,9 @@ def _table(value: object) -> Table:
 
 def _event(value: object) -> Event:
     event = of_kind(value, Event, "an event")
-    return Event(plain_text(event.kind, "a kind"), _time_s(event.start_s), _time_s(event.end_s))
+    start_s, end_s = _time_s(event.start_s), _time_s(event.end_s)
+    require(start_s <= end_s, "an event ends before it starts")
+    return Event(plain_text(event.kind, "a kind"), start_s, end_s)
 
 
 def _plot(value: object) -> Plot:
@@ -158,7 +162,9 @@ def _layer(layer: Any, against_time: bool) -> Layer:
         fields["shade"] = np.nan_to_num(fields["shade"]).clip(0, 1)
     for name in ("width", "size"):
         if hasattr(layer, name):
-            fields[name] = plain_number(getattr(layer, name), f"a layer's {name}")
+            most = _LARGEST_NUMBER if isinstance(layer, Bars) else _THICKEST_PX
+            fields[name] = plain_number(getattr(layer, name), f"a layer's {name}", most)
+            require(fields[name] >= 0, f"a layer's {name} is negative")
     try:
         colour_hex(layer.colour)
     except (KeyError, IndexError, ValueError, AttributeError):

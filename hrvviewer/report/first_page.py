@@ -19,6 +19,7 @@ from hrvviewer.report.typography import ink, lines, text
 TITLE = "Holter report"
 _LOGO_PT = (120, 34)
 _SHOWN_WARNINGS = 2
+_CLINIC_LINES = 6
 _LONGEST_FACT = 300
 _STANDING = (
     "Automatic findings, for a physician to confirm. hrvviewer is not a certified medical device "
@@ -101,7 +102,8 @@ def _facts(document: Document, options: ReportOptions) -> list[tuple[str, str]]:
 
 
 def _letterhead(options: ReportOptions, width: float) -> Flowable:
-    cells: list[object] = [text(TITLE, "title"), lines(options.clinic[:_LONGEST_FACT], "clinic")]
+    clinic = lines(options.clinic[:_LONGEST_FACT], "clinic")[:_CLINIC_LINES]
+    cells: list[object] = [text(TITLE, "title"), clinic]
     widths = [width / 3, 2 * width / 3]
     if options.logo:
         logo, encoded = read_logo(options.logo), io.BytesIO()

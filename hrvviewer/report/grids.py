@@ -1,7 +1,6 @@
 """Tables on the page."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from reportlab.platypus import CondPageBreak, Flowable
@@ -12,6 +11,7 @@ from hrvviewer.model.result import Table
 from hrvviewer.report.typography import BOLD, REGULAR, TINT, ink, text, text_width
 
 _MOST_ROWS = 300
+_MOST_COLUMNS = 14
 _LONGEST_CELL = 600
 # Keeps a right-aligned number apart from the text in the next column.
 _COLUMN_GAP_PT = 10
@@ -33,7 +33,7 @@ def fact_grid(
     facts: Sequence[tuple[str, str]], width: float, title_share: float = 0.25
 ) -> Flowable:
     """Titles and values, in two columns that read downwards."""
-    cells = [[text(title, "cell_head"), text(_cut(value), "cell")] for title, value in facts]
+    cells = [[text(title, "cell_head"), text(shortened(value), "cell")] for title, value in facts]
     half = (len(cells) + 1) // 2
     rows = [
         left + right
@@ -54,20 +54,24 @@ def titled_table(
     if not table.rows:
         return
     yield from (CondPageBreak(70), text(title or table.title, "subheading"))
-    yield _table(replace(table, rows=table.rows[:most_rows]), clock, width)
+    # A wide table is printed in parts, each with the first column.
+    for first in range(1, max(len(table.columns), 2), _MOST_COLUMNS - 1):
+        part = slice(first, first + _MOST_COLUMNS - 1)
+        rows = tuple((row[0], *row[part]) for row in table.rows[:most_rows])
+        yield _table(Table("", (table.columns[0], *table.columns[part]), rows), clock, width)
     if len(table.rows) > most_rows:
         yield text(f"These are the first {most_rows:,} of {len(table.rows):,} rows.", "small")
 
 
-def _cut(words: str) -> str:
-    """A row cannot be higher than a page."""
+def shortened(words: str) -> str:
+    """For where text cannot flow on to the next page."""
     return words if len(words) <= _LONGEST_CELL else f"{words[:_LONGEST_CELL]} […]"
 
 
 def _table(table: Table, clock: Clock, width: float) -> Flowable:
     header, columns, wanted = [], [], []
     for index, column in enumerate(table.columns):
-        words = [_cut(table.cell_text(row, index, clock)) for row in range(len(table.rows))]
+        words = [shortened(table.cell_text(row, index, clock)) for row in range(len(table.rows))]
         style = "number" if any(isinstance(r[index], int | float) for r in table.rows) else "cell"
         header.append(text(column.title, f"{style}_head"))
         columns.append([text(cell, style) for cell in words])

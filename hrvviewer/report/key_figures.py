@@ -44,9 +44,10 @@ def key_figures(document: Document, width: float) -> Flowable:
     }
     upper["Ventricular ectopy"] += figures("fusion_beats")
     if rhythm.measures["premature_beats"].value is not None:
+        how = " outside AF" if rhythm.measures["af_burden"].value else ", by timing"
         upper = {
             "Beats and rate": rates[:-2],
-            "Premature beats, by timing": ectopy("premature", "", "artefact_beats"),
+            f"Premature beats{how}": ectopy("premature", "", "artefact_beats"),
             "Ventricular and supraventricular": figures("v_beats", "s_beats", "paced_beats"),
         }
     from_s = rhythm.parameters["pause_s"], rhythm.parameters["long_pause_s"]

@@ -9,10 +9,11 @@ from reportlab.platypus import CondPageBreak, Flowable
 from hrvviewer import __version__
 from hrvviewer.analyses.protocol import plugin_of
 from hrvviewer.document.document import Document
+from hrvviewer.document.summary import HRV
 from hrvviewer.model.result import counted
 from hrvviewer.report.grids import fact_grid
 from hrvviewer.report.options import ReportOptions
-from hrvviewer.report.sections import limits
+from hrvviewer.report.sections import limits, parameters_used
 from hrvviewer.report.typography import text
 
 _NEVER_ASSESSED = (
@@ -34,6 +35,10 @@ def last_page(
     yield text("Thresholds", "subheading")
     thresholds = [(p.title, p.describe(result.parameters[p.name])) for p in rhythm.parameters]
     yield fact_grid(thresholds, width, title_share=0.33)
+    if HRV in document.analyses and HRV not in analysis_ids:
+        # The first page has its figures all the same.
+        yield from parameters_used(document, HRV, document.compute(HRV), "Parameters of HRV")
+        analysis_ids = [HRV, *analysis_ids]
     yield text("Beats and edits", "subheading")
     yield text(f"Beats from {document.describe_beats()}. {_edits(document)}", "cell")
     if document.recording.warnings:

@@ -8,9 +8,9 @@ from pathlib import Path
 from reportlab.platypus import Flowable, PageBreak
 
 from hrvviewer.analyses.protocol import Need, plugin_of
+from hrvviewer.document import signing
 from hrvviewer.document.anonymity import anonymised
 from hrvviewer.document.document import Document
-from hrvviewer.document.signing import OUTDATED_SUMMARY, completion_of, summary_is_outdated
 from hrvviewer.document.summary import draft_summary
 from hrvviewer.files import write_atomically
 from hrvviewer.model.errors import NotComputableError, PluginError
@@ -75,7 +75,12 @@ class _Builder:
     ) -> None:
         quiet = progress.relayed()
         draft = draft_summary(document, quiet)
-        self._alerts = [OUTDATED_SUMMARY] if summary_is_outdated(document, draft) else []
+        self._alerts = []
+        if signing.figures_have_changed(document):
+            signing.reopen(document := document.snapshot())
+            self._alerts.append(signing.CHANGED_FIGURES)
+        if signing.summary_is_outdated(document, draft):
+            self._alerts.append(signing.OUTDATED_SUMMARY)
         if options.anonymised:
             document, options = anonymised(document), replace(options, clinic="", logo=None)
             ids = [name for name in ids if Need.FOLLOW_UP not in document.analyses[name].needs]
@@ -118,7 +123,7 @@ class _Builder:
             identity += f"; {document.scope.describe(recording.clock)} only"
         margins = Margins(
             identity,
-            "" if completion_of(document) else PRELIMINARY,
+            "" if signing.completion_of(document) else PRELIMINARY,
             SYNTHETIC_NOTICE if recording.synthetic else "",
             "" if options.anonymised else f"{TITLE}: {recording.name}",
         )
@@ -147,9 +152,7 @@ class _Builder:
                 chosen = strips.findings_of(document, width) if shown else []
                 chosen += strips.bookmarks_of(document)
                 yield from strips.printed_strips(document.recording, chosen, width)
-        yield from last_page(
-            document, options, list(self._results), list(self._not_assessed()), width
-        )
+        yield from last_page(document, options, [*self._results], list(self._not_assessed()), width)
 
     def _not_assessed(self) -> Iterator[str]:
         document, by_reason = self._document, dict[str, list[str]]()
@@ -179,6 +182,7 @@ class _Builder:
                 try:
                     with blamed_on(plugin):
                         self._laid_out(iter(section(self._document, key, result, self._width)))
-                except PluginError as error:
-                    self._results[key] = Result(reason=str(error), failed=True)
+                except PluginError:
+                    reason = f"the plugin {plugin} failed (its section does not fit on a page)"
+                    self._results[key] = Result(reason=reason, failed=True)
         return self._results != earlier

@@ -17,8 +17,6 @@ from hrvviewer.report.map_figure import MapFigure
 from hrvviewer.report.plot_figure import PlotFigure
 from hrvviewer.report.typography import text
 
-__all__ = ["fact_grid", "limits", "plot_rows", "research_opening", "section"]
-
 
 def research_opening() -> list[Flowable]:
     return [
@@ -46,10 +44,15 @@ def section(document: Document, analysis_id: str, result: Result, width: float) 
     for table in result.tables.values():
         if table.printed:
             parts += titled_table(table, clock, width)
-    if parameters := document.analyses.parameters_of(analysis_id).values():
-        used = (f"{p.title}: {p.describe(result.parameters[p.name])}" for p in parameters)
-        parts.append(text(f"Parameters. {'; '.join(used)}.", "small"))
-    return parts + limits(analysis)
+    return parts + parameters_used(document, analysis_id, result) + limits(analysis)
+
+
+def parameters_used(
+    document: Document, analysis_id: str, result: Result, title: str = "Parameters"
+) -> list[Flowable]:
+    parameters = document.analyses.parameters_of(analysis_id).values()
+    used = "; ".join(f"{p.title}: {p.describe(result.parameters[p.name])}" for p in parameters)
+    return [text(f"{title}. {used}.", "small")] if used else []
 
 
 def limits(analysis: Analysis) -> list[Flowable]:

@@ -14,6 +14,7 @@ from hrvviewer.document.verdicts import Finding
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.recording import Recording
+from hrvviewer.report.grids import shortened
 from hrvviewer.report.strip_figure import StripFigure, strip_length_s
 from hrvviewer.report.typography import text
 
@@ -21,7 +22,6 @@ _GRAVE_KINDS = ("vf", "silence")
 _GRAVE_STRIPS = 3
 _DIARY_STRIPS = 6
 _LEAD_IN_S = 1.5
-_LONGEST_CAPTION = 500
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def printed_strips(
 ) -> Iterator[Flowable]:
     for index, strip in enumerate(strips):
         parts: list[Flowable] = [] if index else [text("Strips", "heading")]
-        parts.append(text(strip.title[:_LONGEST_CAPTION], "subheading"))
+        parts.append(text(shortened(strip.title), "subheading"))
         try:
             if recording.leads:
                 figure = StripFigure(recording, strip.centre_s, width, strip.marked_s)

@@ -48,7 +48,6 @@ def _styles() -> dict[str, ParagraphStyle]:
         "figure_title": style(8),
         "alert": style(8.5, BOLD, red, spaceAfter=2),
         "small": style(7, colour=QUIET, spaceAfter=2),
-        "small_right": style(7, colour=QUIET, alignment=2),
         "cell": style(7.5),
         "number": style(7.5, alignment=2),
         "figure": style(8, BOLD, alignment=2),

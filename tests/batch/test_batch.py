@@ -104,7 +104,7 @@ def test_a_process_that_dies_costs_one_row(folder, drop_in):
     assert main(arguments(folder, "--jobs", 1, only="rhythm,odd")) == 0
     assert rates(folder) == [60, 0, 100]
     assert "ended abruptly" in rows_in(folder)[1]["error"]
-    assert "the plugin odd failed" in rows_in(folder)[2]["warnings"]
+    assert "the plugin odd failed" in rows_in(folder)[2]["error"]
 
 
 @pytest.mark.parametrize(
@@ -145,10 +145,26 @@ def test_no_text_starts_a_formula_and_numbers_stay_numbers(text, number):
     assert float(inert(number)) == number
 
 
-def test_report_names_differ_and_can_hide_the_files():
-    paths = [Path("x/A.txt"), Path("y/a.txt"), Path("a-2.csv")]
-    assert [*report_names(paths, anonymised=False).values()] == ["A.pdf", "a-2.pdf", "a-2-2.pdf"]
-    assert report_names(paths, anonymised=True)[paths[2]] == "recording-0003.pdf"
+def test_a_report_keeps_its_name_and_replaces_no_other_file(tmp_path):
+    def names(paths, earlier=(), anonymised=False):
+        found = report_names(paths, tmp_path, dict(earlier), anonymised=anonymised)
+        return [found[path].name for path in paths]
+
+    (tmp_path / "signed.pdf").touch()
+    paths = [Path(name) for name in ("x/A.txt", "y/a.txt", "a.hrvreview", "signed.hea")]
+    assert names(paths) == ["A.pdf", "a-2.pdf", "a-review.pdf", "signed-2.pdf"]
+    assert names(paths[3:], {paths[3]: tmp_path / "signed.pdf"}) == ["signed.pdf"]
+    earlier = {paths[1]: tmp_path / "recording-0001.pdf"}
+    assert names(paths[:2], earlier, True) == ["recording-0002.pdf", "recording-0001.pdf"]
+
+
+def test_a_rerun_with_reports_makes_only_the_missing_one(folder, capsys):
+    command = arguments(folder, "--reports", folder / "pdf", only="overview")
+    assert main(command) == 0
+    (folder / "pdf" / "b.pdf").unlink()
+    assert main(command) == 0
+    assert "2 kept" in capsys.readouterr().out
+    assert sorted(pdf.name for pdf in (folder / "pdf").iterdir()) == ["a-2.pdf", "a.pdf", "b.pdf"]
 
 
 def test_the_files_of_real_records_count_once(data, tmp_path):

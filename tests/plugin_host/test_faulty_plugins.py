@@ -64,6 +64,11 @@ def test_a_fault_on_loading(drop_in, rr_file, capsys, source, named):
         ("return Result(X, {'t': Table('T', (Column('a', 'A'),), (([1],),))})", "a cell is list"),
         (f"return Result(X, plots={{'p': Plot('P', {AXES}, (Line([1], [1, 2]),))}})", "length"),
         (f"return Result(X, plots={{'p': Plot('P', {AXES}, (Line([1], [1], '', 'x'),))}})", "'x'"),
+        ("return Result(X, events=(Event('a', 2, 1),))", "ends before"),
+        (
+            f"return Result(X, plots={{'p': Plot('P', {AXES}, (Points([1], [1], size=-5),))}})",
+            "size",
+        ),
         ("study.intervals.rr_s[:] = 0", "read-only"),
         ("progress.report('half')", "not a number"),
         ("progress.publish(None)", "not Result"),

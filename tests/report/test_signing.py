@@ -11,6 +11,7 @@ from hrvviewer.document.document import Document
 from hrvviewer.document.opening import open_document
 from hrvviewer.document.review import Bookmark, Notes
 from hrvviewer.document.review_file import save_review
+from hrvviewer.document.scrubbing import Scrubber
 from hrvviewer.document.summary import draft_summary
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.clock import Clock
@@ -18,6 +19,7 @@ from hrvviewer.model.errors import SettingError
 from hrvviewer.model.recording import Marker, Patient
 from hrvviewer.model.scope import Scope
 from hrvviewer.model.spans import Span, SpanKind
+from hrvviewer.plugin_host.host import installed_plugins
 from hrvviewer.report.options import ReportOptions
 from hrvviewer.report.pdf import write_report
 from tests.support import beat_recording, pages_of, plugin_running
@@ -47,6 +49,7 @@ def test_the_draft_states_what_was_constructed(document):
     assert "Longest run 4 beats at 150 bpm, 00:01:40." in draft
     assert "Supraventricular ectopy: none found." in draft
     assert "AF was not assessed" in draft
+    assert "VF was not assessed" in draft
 
 
 @pytest.mark.parametrize(("suspected", "said"), [(True, "Suspected AF"), (False, "AF or flutter:")])
@@ -77,7 +80,8 @@ def test_it_is_preliminary_until_marked_complete_and_that_is_saved(document, tmp
         signing.mark_complete(document, " ", draft_summary(document))
     signing.mark_complete(document, "Dr <A> B", draft_summary(document))
     save_review(document, tmp_path / "case.hrvreview")
-    write_report(open_document(tmp_path / "case.hrvreview"), tmp_path / "out.pdf")
+    again = open_document(tmp_path / "case.hrvreview", analyses=document.analyses)
+    write_report(again, tmp_path / "out.pdf")
     printed = pages_of(tmp_path / "out.pdf")
     assert "preliminary" not in " ".join(printed).lower()
     assert "Dr <A> B" in printed[0]
@@ -106,6 +110,46 @@ def test_a_change_makes_it_preliminary_again(document, change, take_back):
     assert signing.completion_of(document)
 
 
+def test_other_figures_than_the_completed_ones_make_the_report_preliminary(document, tmp_path):
+    signing.mark_complete(document, "A. B.", draft_summary(document))
+    sign_off = document.review.sign_off
+    as_another_version_found = replace(sign_off.completion, figures=(("rhythm.v_beats", 6),))
+    sign_off = replace(sign_off, completion=as_another_version_found)
+    document.edit("", replace(document.review, sign_off=sign_off))
+    first = first_page(document, tmp_path)
+    assert signing.CHANGED_FIGURES in first
+    assert "PRELIMINARY" in first
+    assert "A. B." not in first
+
+
+def test_the_mark_does_not_cover_hrv_that_was_not_there(document):
+    signing.mark_complete(document, "A. B.", draft_summary(document))
+    document.offer(installed_plugins().analyses())
+    assert signing.completion_of(document) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "identifier", "text"),
+    [
+        ("Ελένη Παπαδοπούλου", "", "ΕΛΕΝΗ ΠΑΠΑΔΟΠΟΥΛΟΥ"),
+        ("Müller", "", "MULLER Mueller Müllers"),
+        ("Петрова", "", "Петровой Петрову"),
+        ("王伟", "", "王伟王伟"),
+        ("Li Na", "0012345", "Li _0012345"),
+        ("", "100", "ID 100"),
+        ("", "", "3rd of March 2024, 12 Mar 24, 12. März 2024, 20240312, 3/12/24, May 1, 1950"),
+    ],
+)
+def test_names_ids_and_dates_are_found_in_their_other_forms(name, identifier, text):
+    assert Scrubber([name], [identifier], [])(text).strip(" ,_[…]") == ""
+
+
+@pytest.mark.parametrize(("name", "identifier"), [("Nguyen Van No", "2"), ("AF Black", "100")])
+def test_the_medicine_stays(name, identifier):
+    text = "No AF. Blackout at 58.2 bpm, 2 runs above 100 bpm, 2,100 beats. 8-8-10, 25/25/50 mg."
+    assert Scrubber([name], [identifier], ["100"])(text) == text
+
+
 def test_an_anonymised_report_has_no_name_date_or_metadata(demo, tmp_path, drop_in):
     told = (
         "return Result(X, notes=(repr((r := study.recording).patient) + r.name + repr(r.clock),))"
@@ -122,7 +166,7 @@ def test_an_anonymised_report_has_no_name_date_or_metadata(demo, tmp_path, drop_
         markers=(Marker(500, "QUILLON felt faint on 14.03.2019"),),
         warnings=("zeta_0042.txt is left out.",),
     )
-    document = Document(recording, open_document(None, defer=True).analyses)
+    document = Document(recording, installed_plugins().analyses())
     document.set_scope(Scope((0, 3000)))
     document.set_follow_up([beat_recording([0.8] * 500, name="zeta_earlier")])
     notes = Notes("MRN-7731", "none since 2 March 2019", "Mr Ødegård has ectopy at 100 bpm.")

@@ -62,7 +62,7 @@ class Rhythm(Analysis):
                 tables=tables.episode_tables(episodes, findings.extremes())
                 | {
                     "hourly": tables.hourly_table(findings, recording),
-                    "diary": tables.diary_table(findings, recording),
+                    "diary": tables.diary_table(findings, recording, study.ranges_s),
                 },
                 plots={"rate": tables.rate_plot(findings, recording, settings["rate_window_s"])},
                 notes=tuple(_notes(study, findings)),

@@ -12,6 +12,7 @@ from hrvviewer.model.plot import Axis, Band, Line, Plot
 from hrvviewer.model.recording import Marker, Recording
 from hrvviewer.model.result import Cell, Column, Table
 
+OUT_OF_RANGE = "outside the analysed range"
 _PRINTED_OF_A_KIND = 3
 _TREND_STEPS = 288
 _DIARY_REACH_S = 30.0
@@ -116,11 +117,15 @@ def hourly_table(findings: Findings, recording: Recording) -> Table:
     return Table("Hour by hour", (Column("start_s", "From", clock=True), *titles), rows)
 
 
-def diary_table(findings: Findings, recording: Recording) -> Table:
-    rows = tuple(
-        (marker.time_s, marker.describe(), *_rhythm_at(findings, marker))
-        for marker in recording.markers
-    )
+def diary_table(
+    findings: Findings, recording: Recording, ranges_s: Sequence[tuple[float, float]] | None = None
+) -> Table:
+    def rhythm_at(marker: Marker) -> tuple[float | None, str]:
+        if ranges_s and not any(a <= marker.end_s and marker.time_s <= b for a, b in ranges_s):
+            return None, OUT_OF_RANGE
+        return _rhythm_at(findings, marker)
+
+    rows = tuple((m.time_s, m.describe(), *rhythm_at(m)) for m in recording.markers)
     columns = (
         Column("time_s", "Time", clock=True),
         Column("text", "Entry"),

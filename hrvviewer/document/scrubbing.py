@@ -1,0 +1,84 @@
+"""Taking names, IDs, file names and dates out of free text, and leaving the medicine in."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+
+REMOVED = "[…]"
+
+# Scripts without spaces have no word boundary; Latin, Greek and Cyrillic do.
+_LETTER = "0-9a-z\u00df-\u052f"
+_OPENS, _CLOSES = rf"(?<![{_LETTER}])", rf"(?![{_LETTER}])"
+_NO_UNIT = r"(?!\s*(?:mg|µg|μg|mcg|g|ml|iu|ie|u|units?|bpm|ms|beats)\b)"
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
+_DAY, _YEAR = r"(?:0?[1-9]|[12]\d|3[01])", r"(?:19|20)\d\d"
+_NTH = rf"{_DAY}(?:st|nd|rd|th|\.)?"
+_DATES = (
+    rf"{_YEAR}[-/.]{_DAY}[-/.]{_DAY}(?:t[\d:.]+)?",
+    rf"{_YEAR}(?:0[1-9]|1[0-2])[0-3]\d",
+    rf"{_DAY}[-/.] ?{_DAY}[-/.] ?{_YEAR}",
+    # With dashes and a short year it would be a schedule of doses.
+    rf"(?:{_DAY}\.{_DAY}\.|{_DAY}/{_DAY}/)\d\d",
+    rf"{_NTH} (?:of |de )?[^\W\d]{{3,10}}\.?,? (?:de )?{_YEAR}",
+    rf"{_NTH}[- ]?{_MONTH}[- ]?(?:19|20)?\d\d",
+    rf"{_MONTH} {_NTH},? {_YEAR}",
+)
+_ORDINARY_WORDS = frozenset(
+    {"no", "af", "an", "as", "at", "do", "dr", "he", "in", "on", "so", "to"}
+)
+_SPELLED_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa", "ß": "ss"})
+_VOWELS = "aeiouyаеиоуыяαεηιου"
+
+
+class Scrubber:
+    """Blind to case and accents. `file_stems` are taken out wherever an extension follows."""
+
+    def __init__(
+        self, names: Iterable[str], identifiers: Iterable[str], file_stems: Iterable[str]
+    ) -> None:
+        patterns = [rf"{_OPENS}{_literal(stem)}\.[^\W\d]\w*" for stem in file_stems if stem]
+        for name in sorted(filter(str.strip, names), key=len, reverse=True):
+            patterns += _name_patterns(name)
+        patterns += map(_identifier_pattern, filter(str.strip, identifiers))
+        patterns += (rf"{_OPENS}(?<!\d[-/.,]){date}{_CLOSES}{_NO_UNIT}" for date in _DATES)
+        self._found = re.compile("|".join(patterns))
+
+    def __call__(self, text: str) -> str:
+        text = unicodedata.normalize("NFC", text)
+        for match in reversed(list(self._found.finditer(_plain(text)))):
+            text = text[: match.start()] + REMOVED + text[match.end() :]
+        return text
+
+
+def _plain(text: str) -> str:
+    """In small letters without accents, sign for sign, so that places in it stay the same."""
+
+    def base(sign: str) -> str:
+        bare = unicodedata.normalize("NFD", sign)[0] if sign < "\u2000" else sign
+        return bare.upper()[0].lower()[0]
+
+    return "".join(map(base, unicodedata.normalize("NFC", text)))
+
+
+def _literal(text: str) -> str:
+    return re.escape(_plain(text.strip()))
+
+
+def _name_patterns(name: str) -> Iterator[str]:
+    """The whole name, and each of its words with the endings that grammar may give it."""
+    yield f"{_OPENS}{_literal(name)}{_CLOSES}"
+    name = unicodedata.normalize("NFC", name).lower()
+    words = re.findall(r"[^\W\d_]{2,}", f"{name} {name.translate(_SPELLED_OUT)}")
+    for word in sorted(set(map(_plain, words)) - _ORDINARY_WORDS, key=len, reverse=True):
+        stem = word[:-1] if len(word) > 5 and word[-1] in _VOWELS else word
+        ending = r"[^\W\d_]{0,2}" if len(word) > 4 and word < "\u0530" else ""
+        yield f"{_OPENS}{re.escape(stem if ending else word)}{ending}{_CLOSES}"
+
+
+def _identifier_pattern(identifier: str) -> str:
+    """A short number is more likely a rate or a count, unless it is called an ID."""
+    literal = _literal(identifier)
+    if re.fullmatch(r"\d{1,4}", identifier.strip()):
+        return rf"(?:{_OPENS}(?:id|mrn|patient|record)[ :]*|#){literal}{_CLOSES}(?![.,]\d)"
+    has_digits = len(identifier) > 4 and re.search(r"\d", identifier)
+    return rf"(?<!\d){literal}(?!\d)" if has_digits else f"{_OPENS}{literal}{_CLOSES}"
