@@ -23,6 +23,7 @@ from hrvviewer.analyses.return_map.lines import (
     parse_tolerances,
 )
 from hrvviewer.document.runner import Runner
+from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import Measure
 from hrvviewer.ui.map.own_line import OwnLineDialog, remove_own_line
 from hrvviewer.ui.panels.base import Panel, make_dock
@@ -206,5 +207,12 @@ class ConesPanel(Panel):
         self._set({"tolerances": format_tolerances(tolerances | {name: tolerance_rad})})
 
     def _set(self, values: dict[str, object]) -> None:
-        self.document.set_parameters({f"return_map.{name}": v for name, v in values.items()})
+        values = {f"return_map.{name}": value for name, value in values.items()}
+        if self.return_map():
+            # With the angles known, this takes less time than starting a thread for it.
+            twin = self.document.snapshot()
+            twin.set_parameters(values)
+            request = twin.request(self.analysis_id)
+            self.document.store(request, request.run(Progress()))
+        self.document.set_parameters(values)
         self.runner.wait(self.analysis_id, _LIVE_WAIT_S)

@@ -69,9 +69,9 @@ class Layers:
         colours = [colour_rgb(cone.label.colour, dark=dark) for cone in cones]
         self.cone_rgb = np.array(colours, dtype=np.uint8).reshape(-1, 3)
         halo_rgb = self.cone_rgb.repeat([len(cone.members) for cone in cones], axis=0)
-        xyz = cloud.xyz[self.member_windows]
+        xyz, rgb = cloud.xyz.take(self.member_windows, 0), cloud.rgb.take(self.member_windows, 0)
         self.dots["halos"] = Dots(xyz, halo_rgb, cloud.reach)
-        self.dots["members"] = Dots(xyz, cloud.rgb[self.member_windows], cloud.reach)
+        self.dots["members"] = Dots(xyz, rgb, cloud.reach)
         for name, extra_px in (
             ("cloud", 0),
             ("halos", _HALO_EXTRA_PX),

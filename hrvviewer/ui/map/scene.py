@@ -1,12 +1,14 @@
 """The map drawn by VTK, which needs OpenGL."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from pyvistaqt import QtInteractor
 
 from hrvviewer.document.map_picture import Cloud, ConeShape
+from hrvviewer.model.arrays import Ints
 from hrvviewer.model.palette import colour_rgb
 from hrvviewer.model.plot_geometry import view_basis
 from hrvviewer.ui.map.layers import CONE_OPACITY, LIFT_REACHES, ROUND_LAYERS, Dots
@@ -32,6 +34,7 @@ class MapScene(MapViewport):
         for name in ROUND_LAYERS:
             self.actors[name].GetProperty().RenderPointsAsSpheresOn()
         self._filled: dict[str, Dots] = {}
+        self._view: object = None
 
     def clear(self) -> None:
         super().clear()
@@ -61,19 +64,11 @@ class MapScene(MapViewport):
         if not cones:
             return
         rims = [cone.tip[None] if cone.rim is None else cone.rim for cone in cones]
-        counts = np.array([len(rim) + 1 for rim in rims])
-        vertices = np.concatenate([part for rim in rims for part in (np.zeros((1, 3)), rim)])
+        counts, apex = tuple(len(rim) + 1 for rim in rims), np.zeros((1, 3))
+        vertices = np.concatenate([part for rim in rims for part in (apex, rim)])
         rgb = self.layers.cone_rgb.repeat(counts, axis=0)
-        ends = np.cumsum(counts)
-        apex = np.repeat(ends - counts, counts)
-        here = np.arange(len(vertices))
-        following = here + 1
-        following[ends - 1] = ends - counts + 1
-        faces = np.column_stack([apex, here, following])[here != apex]
-        self._meshes["cones"].fill(vertices, rgb, faces)
-        # Without a rim, a cone is a line from its apex.
-        edges = np.where(faces[:, 1:2] == faces[:, 2:], faces[:, :2], faces[:, 1:])
-        self._meshes["rims"].fill(vertices, rgb, edges)
+        for name, cells in zip(("cones", "rims"), _faces_and_edges(counts), strict=True):
+            self._meshes[name].fill(vertices, rgb, cells)
 
     def _make_plotter(self) -> Any:
         plotter = QtInteractor(self, multi_samples=0, auto_update=False, lighting="none")
@@ -89,6 +84,13 @@ class MapScene(MapViewport):
             size_px = self.layers.size_px[layer] * self.devicePixelRatioF()
             self.actors[name].GetProperty().SetPointSize(size_px)
         self.actors["cloud" if self.moving else "thin"].VisibilityOff()
+        sizes = self.width(), self.height(), self.layers.size_px["halos"]
+        view = self._turn_deg, self.zoom, *self._centre, cloud.reach, self.layers.extent, sizes
+        if view != self._view:
+            self._view = view
+            self._place_camera(cloud)
+
+    def _place_camera(self, cloud: Cloud) -> None:
         _, up, towards = view_basis(*self._turn_deg)
         # A halo is a ball of so many pixels, which from afar would swallow its member.
         halo = self.layers.size_px["halos"] / self._px_per_unit
@@ -108,3 +110,15 @@ class MapScene(MapViewport):
         if self._filled.get(name) is not dots:
             self._filled[name] = dots
             self._meshes[name].fill(dots.xyz, dots.rgb)
+
+
+@lru_cache(maxsize=1)
+def _faces_and_edges(counts: tuple[int, ...]) -> tuple[Ints, Ints]:
+    """For cones of so many vertices, the apex first. Without a rim, a cone is a line."""
+    ends = np.cumsum(counts)
+    apex = np.repeat(ends - counts, counts)
+    here = np.arange(ends[-1])
+    following = here + 1
+    following[ends - 1] = ends - counts + 1
+    faces = np.column_stack([apex, here, following])[here != apex]
+    return faces, np.where(faces[:, 1:2] == faces[:, 2:], faces[:, :2], faces[:, 1:])
