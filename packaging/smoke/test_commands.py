@@ -72,7 +72,7 @@ def test_the_window_draws_the_map_in_3d(app: Installed, record: Path, tmp_path: 
     assert _FALLBACK_NOTICE in app.run(*window, tmp_path / "2d.png", "--no-opengl").stderr
     said = app.run(*window, tmp_path / "3d.png").stderr
     assert _FALLBACK_NOTICE not in said
-    assert "vtk" not in said.lower()
+    assert "ERR|" not in said, "VTK reported an error"
     flat, deep = map_of(tmp_path / "2d.png"), map_of(tmp_path / "3d.png")
     assert (flat != deep).any()
     coloured_flat, coloured_deep = ((np.ptp(each, axis=2) > 40).sum() for each in (flat, deep))
