@@ -2,6 +2,7 @@
 
 import json
 import os
+import time
 import uuid
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 from hrvviewer.model.errors import FileError
 
 _LARGEST_JSON_BYTES = 64 * 2**20
+_RETRIES = 10
 
 
 def write_atomically(path: Path, data: bytes, *, replaces: bytes) -> None:
@@ -28,11 +30,23 @@ def write_atomically(path: Path, data: bytes, *, replaces: bytes) -> None:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            temporary.replace(path)
+            _replace(temporary, path)
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise FileError(path, f"it cannot be written ({error.strerror})") from error
+
+
+def _replace(new: Path, old: Path) -> None:
+    # On Windows a virus scanner holds a new file for a moment.
+    for _ in range(_RETRIES if os.name == "nt" else 0):
+        try:
+            new.replace(old)
+        except PermissionError:
+            time.sleep(0.1)
+        else:
+            return
+    new.replace(old)
 
 
 def save_json(path: Path, kind: str, version: int, content: Mapping[str, object]) -> None:

@@ -1,4 +1,4 @@
-"""Where the user's own plugins, their switches and the log are kept."""
+"""Where the user's own plugins, their switches, unsaved work and the log are kept."""
 
 import os
 from pathlib import Path

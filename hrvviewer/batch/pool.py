@@ -13,6 +13,8 @@ from typing import Any, TypeVar
 
 _Item = TypeVar("_Item")
 _Value = TypeVar("_Value")
+_MOST_ON_WINDOWS = 60
+"""It cannot wait for many more pipes at once."""
 
 
 def usable_cores() -> int:
@@ -26,6 +28,7 @@ def in_processes(
     """Each item with its result as that comes in; None if its process died."""
     # Python would otherwise let a new process import from the working directory.
     os.environ["PYTHONSAFEPATH"] = "1"
+    jobs = min(jobs, _MOST_ON_WINDOWS) if os.name == "nt" else jobs
     context, waiting = multiprocessing.get_context("spawn"), list(items)[::-1]
     processes: dict[Any, BaseProcess] = {}
     in_hand: dict[Any, _Item] = {}

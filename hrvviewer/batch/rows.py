@@ -43,4 +43,6 @@ def row_of(document: Document, results: Mapping[str, Result], warnings: Iterable
 
 
 def _column(analysis_id: str, name: str, unit: str) -> str:
+    # Excel takes a CSV file for text in the system's code page.
+    unit = unit.replace("²", "^2")
     return f"{analysis_id}.{name} ({unit})" if unit else f"{analysis_id}.{name}"

@@ -114,6 +114,9 @@ class MainWindow(QMainWindow):
 
     def show_document(self, document: Document, recovered: Path | None = None) -> None:
         self._release_document()
+        # A script's document may lack the plugins for which this window has panels.
+        if missing := [a for a in self.opener.analyses if a.id not in document.analyses]:
+            document.offer(Registry([*document.analyses, *missing]))
         self._bind(document)
         if self._pages.currentWidget() is not self.workspace:
             self._pages.setCurrentWidget(self.workspace)

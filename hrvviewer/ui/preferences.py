@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QByteArray, QLocale, QSettings, QStandardPaths
+from PySide6.QtCore import QByteArray, QLocale, QSettings
 
+from hrvviewer.folders import user_folder
 from hrvviewer.report.options import Paper, ReportOptions
 from hrvviewer.ui.ecg.display import CHOICES, Look
 
@@ -98,8 +99,7 @@ class Preferences:
         """Preferences that are kept in a file of their own have it beside them."""
         if self._store.format() == QSettings.Format.IniFormat:
             return Path(self._store.fileName()).parent / "recovery"
-        base = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
-        return Path(base, "hrvviewer", "recovery")
+        return user_folder() / "recovery"
 
     def state(self, name: str) -> QByteArray | None:
         value = self._store.value(name)

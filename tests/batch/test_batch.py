@@ -53,7 +53,7 @@ def test_each_recording_gets_a_row_and_a_report_and_a_bad_file_its_error(folder,
         assert main([*command, "--set", "rhythm.brady_bpm=70"]) == 0
         for analysis_id, found in json.loads(capsys.readouterr().out)["analyses"].items():
             for key, measure in found["measures"].items():
-                unit = measure["unit"] and f" ({measure['unit']})"
+                unit = measure["unit"] and f" ({measure['unit']})".replace("²", "^2")
                 cell = row[f"{analysis_id}.{key}{unit}"]
                 assert (float(cell) if cell else None) == measure["value"]
                 assert (measure["reason"] or "") in row["no_value"]

@@ -42,7 +42,7 @@ def fill_edit_menu(menu: QMenu, add_action: AddAction, window: "MainWindow") -> 
         relabel, name = partial(Editing.relabel, beat_class=beat_class), beat_class.name
         add(f"{name}: {title}", relabel, name, all_chosen)
         add(f"This beat {name}", partial(relabel, only_at_cursor=True), f"Shift+{name}", one)
-    near = [all_chosen.menuAction(), add("Delete the beats", Editing.delete, "Del")]
+    near = [all_chosen.menuAction(), add("Delete the beats", Editing.delete, "Del; Backspace")]
     near.append(add("Insert a beat", Editing.insert, "I"))
     add("Move the beat earlier", partial(Editing.nudge, step_s=-_NUDGE_S), "Ctrl+Left")
     add("Move the beat later", partial(Editing.nudge, step_s=_NUDGE_S), "Ctrl+Right")
