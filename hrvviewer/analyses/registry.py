@@ -26,6 +26,7 @@ class Registry:
 
     def __init__(self, analyses: Iterable[Analysis] = ()) -> None:
         self._analyses: dict[str, Analysis] = {}
+        self._parameters: dict[str, Parameter] = {}
         for analysis in analyses:
             self.add(analysis)
 
@@ -35,6 +36,7 @@ class Registry:
         if earlier and (plugin_of(analysis) or not plugin_of(earlier)):
             raise ValueError(f"there is an analysis called {analysis.id!r} already")
         self._analyses[analysis.id] = analysis
+        self._parameters = {}
 
     def __contains__(self, item: object) -> bool:
         """An analysis, or its id."""
@@ -56,11 +58,14 @@ class Registry:
         return own | {key: self.parameter(key) for key in analysis.shared}
 
     def parameter(self, key: str) -> Parameter:
+        # Every step of a slider or the cursor asks for each parameter of each analysis.
+        if known_before := self._parameters.get(key):
+            return known_before
         analysis_id, _, name = key.partition(".")
         analysis = self[analysis_id]
         for parameter in analysis.parameters:
             if parameter.name == name:
-                return parameter
+                return self._parameters.setdefault(key, parameter)
         known = ", ".join(self.parameters_of(analysis_id)) or "none"
         raise SettingError(f"there is no parameter {key!r}; {analysis_id} takes {known}")
 

@@ -41,6 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help=f"draw the map as a 2D projection; so does {NO_OPENGL_VARIABLE}=1",
     )
+    parser.add_argument(
+        "--from-desktop", action="store_true", help="show a refusal of FILE in the window"
+    )
     parser.add_argument(TRIAL_FLAG, action="store_true", help=argparse.SUPPRESS)
 
 
@@ -62,9 +65,15 @@ def run(options: argparse.Namespace) -> None:
         reading = _in_background(partial(_open, options, may_ask=not options.screenshot))
         if not wait([reading], _QUICK_REFUSAL_S).done:
             _application().load_libraries(probe)
-        document, unclear = reading.result()
+        try:
+            (document, unclear), refusal = reading.result(), ""
+        except RefusalError as error:
+            if not options.from_desktop:
+                raise
+            document, unclear, refusal = None, None, str(error)
         size_px = options.size and tuple(options.size)
-        _application().run_window(document, options.screenshot, size_px, options.theme, unclear)
+        look = options.screenshot, size_px, options.theme
+        _application().run_window(document, *look, unclear, refusal)
 
 
 def _has_display(options: argparse.Namespace) -> bool:

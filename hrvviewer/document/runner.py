@@ -1,5 +1,6 @@
 """Keeps a document's results up to date in the background."""
 
+import threading
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -38,7 +39,11 @@ class JobState:
 class Runner:
     """Restarts each analysis whose inputs change. Call it, and listen, on the owner's thread."""
 
-    def __init__(self, document: Document, post: Post) -> None:
+    def __init__(self, document: Document, post: Post, *, held: bool = False) -> None:
+        """While `held`, the analyses wait for `release`, so that a first frame need not."""
+        self._released = threading.Event()
+        if not held:
+            self.release()
         self.document = document
         self.state_changed: Announcer[[str]] = Announcer()
         self._post = post
@@ -53,6 +58,9 @@ class Runner:
     @property
     def busy(self) -> bool:
         return bool(self._tasks or self._detection)
+
+    def release(self) -> None:
+        self._released.set()
 
     def state(self, analysis_id: str) -> JobState:
         return self._states[analysis_id]
@@ -91,6 +99,7 @@ class Runner:
     def close(self) -> None:
         self.state_changed.clear()
         self.cancel_all()
+        self.release()
         self.document.close()
 
     def _detect(self) -> None:
@@ -162,6 +171,7 @@ class Runner:
         analysis_id = request.analysis.id
 
         def work(progress: Progress) -> Result:
+            self._released.wait()
             progress.check(settle_s)
             return request.run(progress)
 

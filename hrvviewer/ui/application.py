@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
-from PySide6.QtCore import QBuffer, QEventLoop, QSettings, QTimer
-from PySide6.QtGui import QFontDatabase, QIcon
+from PySide6.QtCore import QBuffer, QEvent, QEventLoop, QObject, QSettings, Qt, QTimer
+from PySide6.QtGui import QFileOpenEvent, QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
 from hrvviewer.document.document import Document
@@ -22,11 +22,14 @@ from hrvviewer.ui.opengl_probe import Probe, probing
 from hrvviewer.ui.preferences import Preferences
 from hrvviewer.ui.screen import flat_map_notice, opengl_problem, start_qt
 from hrvviewer.ui.theme import apply_theme
+from hrvviewer.ui.unexpected import reporting_unexpected
+from hrvviewer.ui.widgets.basics import show_message
 
 if TYPE_CHECKING:
     from hrvviewer.ui.main_window import MainWindow
 
 _POLL_MS = 20
+_HELD_MS = 500
 _MAP_WAIT_S = 1.0
 
 
@@ -36,10 +39,12 @@ def run_window(
     size_px: tuple[int, int] | None = None,
     theme: str | None = None,
     unclear: Opening | None = None,
+    refusal: str = "",
 ) -> None:
     """Run until the window closes. A screenshot neither uses nor changes the preferences.
 
-    `unclear` is a file for which the window begins with the import dialog.
+    `unclear` is a file for which the window begins with the import dialog, and `refusal` says why
+    one could not be opened.
     """
     map_task = _start_the_map(document) if document and not document.awaited_beats else None
     with probing() as probe:
@@ -47,6 +52,7 @@ def run_window(
     from hrvviewer.ui.main_window import MainWindow
 
     QApplication.setWindowIcon(QIcon(str(resource_path("icons", "hrvviewer.svg"))))
+    QApplication.setDesktopFileName("hrvviewer")
     # A fallback for Greek letters and subscripts where the system's fonts lack them.
     QFontDatabase.addApplicationFont(str(resource_path("fonts", "DejaVuSans.ttf")))
     with tempfile.TemporaryDirectory() as scratch:
@@ -62,10 +68,15 @@ def run_window(
         if map_task:
             map_task.wait(_MAP_WAIT_S)
         if document:
-            window.show_document(document)
+            _show_the_map_first(window, document)
         if problem := opengl_problem():
             window.activities.message.setText(notice := flat_map_notice(problem))
             print(f"hrvviewer: {notice}", file=sys.stderr)
+        if sys.platform == "darwin":
+            application.installEventFilter(FileOpenFilter(window))
+        window.tell_of_failed_plugins()
+        if refusal:
+            show_message(window, "The recording cannot be opened", refusal)
         if unclear:
             window.ask_how_to_import(unclear)
         else:
@@ -74,7 +85,8 @@ def run_window(
             if screenshot:
                 _save_screenshot(window, screenshot)
             else:
-                application.exec()
+                with reporting_unexpected(window, window.activities.post):
+                    application.exec()
         finally:
             # Work that is unsaved even now, as at a logout, stays for recovery.
             window.close_document()
@@ -108,6 +120,29 @@ def load_libraries(probe: Probe) -> str:
 def run_opengl_trial() -> NoReturn:
     """A frozen build has no Python to start, so it starts itself for this."""
     opengl_trial.main()
+
+
+class FileOpenFilter(QObject):
+    """macOS hands over a double-clicked file as an event, and not as an argument."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):
+            self._window.open_file(Path(event.file()))
+        return isinstance(event, QFileOpenEvent)
+
+
+def _show_the_map_first(window: "MainWindow", document: Document) -> None:
+    """A dozen analyses would contend for Python with the map's first frame."""
+    window.show_document(document, held=bool(document.result("return_map")))
+    if runner := window.runner:
+        soon = partial(QTimer.singleShot, 0, window, runner.release)
+        painted = window.workspace.map_panel.scene.overlay.painted
+        painted.connect(soon, Qt.ConnectionType.SingleShotConnection)
+        QTimer.singleShot(_HELD_MS, window, runner.release)
 
 
 def _start_the_map(document: Document) -> Task[Result]:

@@ -112,12 +112,14 @@ class MainWindow(QMainWindow):
         else:
             go_on()
 
-    def show_document(self, document: Document, recovered: Path | None = None) -> None:
+    def show_document(
+        self, document: Document, recovered: Path | None = None, *, held: bool = False
+    ) -> None:
         self._release_document()
         # A script's document may lack the plugins for which this window has panels.
         if missing := [a for a in self.opener.analyses if a.id not in document.analyses]:
             document.offer(Registry([*document.analyses, *missing]))
-        self._bind(document)
+        self._bind(document, held=held)
         if self._pages.currentWidget() is not self.workspace:
             self._pages.setCurrentWidget(self.workspace)
             self.workspace.restore_layout(self.preferences.state("layout"))
@@ -220,8 +222,8 @@ class MainWindow(QMainWindow):
         self.workspace.map_panel.scene.shut_down()
         super().closeEvent(event)
 
-    def _bind(self, document: Document) -> None:
-        self.runner = Runner(document, self.activities.post)
+    def _bind(self, document: Document, *, held: bool = False) -> None:
+        self.runner = Runner(document, self.activities.post, held=held)
         self.commands = Commands(self.runner, self.workspace, self.activities)
         self.editing = Editing(document, self.workspace, self.activities)
         self.workspace.bind(self.runner)

@@ -48,6 +48,8 @@ class Workspace(QMainWindow):
         self.display, trigger = Display(), self.action_asked.emit
         self.header, self.map_panel, self.cones = HeaderPanel(), MapPanel(), ConesPanel()
         self.timeline, self.strip = TimelinePanel(), StripPanel(self.display)
+        self.strip.window_at_cursor = self.map_panel.point_bar.window_at_cursor
+        self.map_panel.point_bar.window_changed.connect(self.strip.redraw)
         self.ecg, self.intervals = EcgPage(self.display), IntervalPage()
         self.diary, self.patient = DiaryPage(trigger), PatientPage()
         self.events, self.templates = EventPanel(trigger), TemplatePanel(trigger)
@@ -118,11 +120,9 @@ class Workspace(QMainWindow):
         self._show_selection(False)
         document = runner.document
         document.selection_changed.subscribe(lambda: self._show_selection(bool(document.selection)))
-        for panel in [
-            *self._panels,
-            *self.results.values(),
-            *(page for _, page in self._tab_panels),
-        ]:
+        # The map comes first, since the strip asks it which window to shade.
+        pages = (page for _, page in self._tab_panels)
+        for panel in [*pages, *self._panels, *self.results.values()]:
             panel.bind(runner)
         self._displace_strip(self.ecg_has_room)
 

@@ -23,7 +23,7 @@ case "$*" in
     cat "$here/hrvviewer.xml" >"$type"
     while IFS= read -r line; do
         case $line in
-        Exec=*) printf 'Exec="%s" %%f\n' "$program" ;;
+        Exec=*) printf 'Exec="%s" --from-desktop %%f\n' "$program" ;;
         *) printf '%s\n' "$line" ;;
         esac
     done <"$here/hrvviewer.desktop" >"$entry"

@@ -36,7 +36,7 @@ Name: "{autoprograms}\hrvviewer"; Filename: "{#Window}"; WorkingDir: "{userdocs}
 Root: HKA; Subkey: "Software\Classes\.hrvreview"; ValueType: string; ValueData: "hrvviewer.review"; Flags: uninsdeletevalue uninsdeletekeyifempty
 Root: HKA; Subkey: "Software\Classes\hrvviewer.review"; ValueType: string; ValueData: "Holter review"; Flags: uninsdeletekey
 Root: HKA; Subkey: "Software\Classes\hrvviewer.review\DefaultIcon"; ValueType: string; ValueData: "{#Window},0"
-Root: HKA; Subkey: "Software\Classes\hrvviewer.review\shell\open\command"; ValueType: string; ValueData: """{#Window}"" ""%1"""
+Root: HKA; Subkey: "Software\Classes\hrvviewer.review\shell\open\command"; ValueType: string; ValueData: """{#Window}"" --from-desktop ""%1"""
 
 [Run]
 Filename: "{#Window}"; Description: "Open hrvviewer"; Flags: postinstall nowait skipifsilent

@@ -16,7 +16,7 @@ function Test-OnPath {
 Invoke-Silently (Get-Item "$PSScriptRoot\..\..\dist\hrvviewer-*-setup.exe").FullName
 if ("$(& "$folder\hrvviewer.exe" --version)" -notlike 'hrvviewer *') { throw 'no console output' }
 if (-not (Test-OnPath)) { throw 'the folder is not on the path' }
-if ((Get-Item $verb).GetValue('') -ne "`"$folder\hrvviewerw.exe`" `"%1`"") { throw 'no file type' }
+if ((Get-Item $verb).GetValue('') -ne "`"$folder\hrvviewerw.exe`" --from-desktop `"%1`"") { throw 'no file type' }
 
 # Like a double click, this gives the program no console streams.
 $picture = Join-Path $env:TEMP "$(New-Guid).png"

@@ -10,9 +10,11 @@ from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QObject, QTimer
+from PySide6.QtGui import QFileOpenEvent
 
 from hrvviewer.document.task import all_tasks_end
 from hrvviewer.error_log import log_path
+from hrvviewer.ui.application import FileOpenFilter
 from hrvviewer.ui.unexpected import reporting_unexpected
 from tests.beats.synthetic import ecg_mv, steady_times_s, write_record
 from tests.support import plugin_running
@@ -41,6 +43,25 @@ def test_an_unexpected_error_is_shown_and_logged_without_patient_data(
     assert " slip" in logged
     assert SECRET not in logged
     assert rr_file.stem not in logged.replace("intervals:", "")
+
+
+def test_a_file_from_the_finder_is_opened(window, settle, rr_file):
+    event = QFileOpenEvent(str(rr_file))
+    assert FileOpenFilter(window).eventFilter(window, event)
+    settle(window)
+    assert window.runner.document.recording.path == rr_file
+
+
+def test_a_double_clicked_file_that_is_damaged_says_so_in_the_window(tmp_path):
+    (tmp_path / "case.hrvreview").write_text("not one")
+    code = (
+        "import sys, hrvviewer.ui.application as a; from hrvviewer.cli.main import main\n"
+        "a.show_message = lambda _, *said: print(*said); sys.exit(main())"
+    )
+    command = [sys.executable, "-c", code, "case.hrvreview", "--screenshot", "s.png", "--no-opengl"]
+    ended = subprocess.run([*command, "--from-desktop"], cwd=tmp_path, capture_output=True)
+    assert ended.returncode == 0
+    assert b"cannot be opened case.hrvreview: this review is damaged" in ended.stdout
 
 
 CLOSING = """

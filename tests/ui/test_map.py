@@ -88,6 +88,7 @@ def test_a_click_on_a_dot_leads_to_its_ecg(qtbot, demo_window, demo, settle):
     )
     assert panel.scene.overlay.marker == pytest.approx(panel.cloud.xyz[window])
     assert np.mean(workspace.strip.paper.visible_s) == pytest.approx(cursor_s)
+    assert workspace.strip.window_at_cursor(panel.return_map()) == window
     assert values(demo_window.runner.state("upo").result)["start"] == pytest.approx(
         cursor_s, abs=0.01
     )

@@ -1,6 +1,7 @@
 """The dock of any analysis: its headline measures and its first plot or table."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDockWidget, QStackedWidget, QWidget
@@ -19,12 +20,9 @@ class ResultPanel(Panel):
         self.analysis_id = analysis.id
         self._analysis = analysis
         self.headline = ElidedLabel()
-        self.plot_view = PlotView(compact=True)
-        self.plot_view.time_chosen.connect(self.move_cursor)
         self._table_view = TableView()
         self._table_view.time_chosen.connect(self.move_cursor)
         self._views = QStackedWidget()
-        self._views.addWidget(self.plot_view)
         self._views.addWidget(self._table_view)
         content = QWidget(autoFillBackground=True)
         content.setBackgroundRole(QPalette.ColorRole.Base)
@@ -33,6 +31,14 @@ class ResultPanel(Panel):
         content.setLayout(layout)
         self.job = self.job_view(content)
         self.setLayout(column(self.job))
+
+    @cached_property
+    def plot_view(self) -> PlotView:
+        """Made on first use: a plot takes 15 ms to make, and most docks stay hidden."""
+        view = PlotView(compact=True)
+        view.time_chosen.connect(self.move_cursor)
+        self._views.insertWidget(0, view)
+        return view
 
     def dock(self, open_details: Callable[[str], object]) -> QDockWidget:
         analysis = self._analysis
@@ -49,7 +55,8 @@ class ResultPanel(Panel):
         )
 
     def show_cursor(self) -> None:
-        self.plot_view.show_cursor(self.document.cursor_s)
+        if self.isVisible():
+            self.plot_view.show_cursor(self.document.cursor_s)
 
     def refresh(self) -> None:
         state = self.runner.state(self.analysis_id)

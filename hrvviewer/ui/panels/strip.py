@@ -1,11 +1,14 @@
 """The ECG at the cursor, or a tachogram when the file has no signal."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QDockWidget, QStackedWidget
 
-from hrvviewer.document.runner import Runner
+from hrvviewer.analyses.return_map.geometry import ReturnMap
+from hrvviewer.document.runner import Runner, Status
 from hrvviewer.model.beats import CLASS_TITLES, BeatClass
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, Intervals
 from hrvviewer.model.plot import Axis, Layer, Line, Plot, Points
@@ -25,6 +28,11 @@ class StripPanel(Panel):
 
     def __init__(self, display: Display | None = None) -> None:
         super().__init__()
+        self._shown: object = None
+        # The map knows which of the windows around a beat was clicked.
+        self.window_at_cursor: Callable[[ReturnMap], int | None] = lambda return_map: (
+            return_map.windows.at(self.document.cursor_s)
+        )
         self.paper = EcgPaper(display)
         self.paper.display.changed.connect(self.redraw)
         self.tachogram = PlotView(compact=True)
@@ -46,6 +54,15 @@ class StripPanel(Panel):
         super().bind(runner)
         self.follow_edits()
 
+    def watches(self, analysis_id: str) -> bool:
+        """Of the map it shows one window's span, which a tolerance does not change."""
+        if (
+            analysis_id != self.analysis_id
+            or self.runner.state(analysis_id).status is Status.RUNNING
+        ):
+            return False
+        return self._shown != (self.document.study, self._window_s())
+
     def show_cursor(self) -> None:
         self.redraw()
 
@@ -65,6 +82,7 @@ class StripPanel(Panel):
 
     def refresh(self) -> None:
         document, recording = self.document, self.document.recording
+        self._shown = document.study, self._window_s()
         self.time.setText(recording.clock.format(document.cursor_s, day=True))
         self.views.setCurrentIndex(0 if recording.leads else 1)
         if recording.leads:
@@ -86,7 +104,7 @@ class StripPanel(Panel):
 
     def _window_s(self) -> tuple[float, float] | None:
         return_map = self.return_map()
-        window = return_map.windows.at(self.document.cursor_s) if return_map else None
+        window = self.window_at_cursor(return_map) if return_map else None
         return return_map.windows.span_s(window) if return_map and window is not None else None
 
     def _mark_window(self) -> None:
