@@ -4,11 +4,13 @@ import threading
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import partial
 
 from hrvviewer.beats.findings import with_findings
 from hrvviewer.document.announcer import Announcer
 from hrvviewer.document.document import Document, Request
 from hrvviewer.document.task import Post, Task
+from hrvviewer.document.waiting_room import WaitingRoom
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Result
@@ -51,13 +53,14 @@ class Runner:
         self._keys: dict[str, Hashable] = {}
         self._states: dict[str, JobState] = {}
         self._tasks: dict[str, Task[Result]] = {}
+        self._settling = WaitingRoom(post)
         self._detection: Task[Recording] | None = None
         document.inputs_changed.subscribe(self._refresh)
         self._refresh()
 
     @property
     def busy(self) -> bool:
-        return bool(self._tasks or self._detection)
+        return bool(self._tasks or self._settling or self._detection)
 
     def release(self) -> None:
         self._released.set()
@@ -83,8 +86,7 @@ class Runner:
         if self._detection:
             self._detection.cancel()
             self._end_detection(JobState(Status.CANCELLED))
-        if task := self._tasks.pop(analysis_id, None):
-            task.cancel()
+        if self._stop(analysis_id):
             self._set(analysis_id, replace(self.state(analysis_id), status=Status.CANCELLED))
 
     def cancel_all(self) -> None:
@@ -93,6 +95,8 @@ class Runner:
 
     def wait(self, analysis_id: str, timeout_s: float | None = None) -> None:
         """Take a result as soon as it exists, before the next step of a drag can overtake it."""
+        if begin := self._settling.take(analysis_id):
+            begin()
         if task := self._tasks.get(analysis_id):
             task.wait(timeout_s)
 
@@ -152,8 +156,7 @@ class Runner:
             if request.key == previous_key:
                 continue
             self._keys[analysis.id] = request.key
-            if task := self._tasks.pop(analysis.id, None):
-                task.cancel()
+            self._stop(analysis.id)
             if result := self.document.result(analysis.id):
                 self._set(analysis.id, JobState(Status.DONE, result))
             elif analysis.on_demand:
@@ -167,12 +170,26 @@ class Runner:
                     settle_s = _SETTLE_S if order else _DRAWING_S
                 self._launch(request, settle_s)
 
+    def _stop(self, analysis_id: str) -> bool:
+        """False if it was neither running nor about to."""
+        if task := self._tasks.pop(analysis_id, None):
+            task.cancel()
+        return bool(self._settling.take(analysis_id) or task)
+
     def _launch(self, request: Request, settle_s: float) -> None:
+        if settle_s:
+            self._settling.put(request.analysis.id, settle_s, partial(self._begin, request))
+        else:
+            self._begin(request)
+        if self._states.get(request.analysis.id) != (running := JobState(Status.RUNNING)):
+            self._set(request.analysis.id, running)
+
+    def _begin(self, request: Request) -> None:
         analysis_id = request.analysis.id
 
         def work(progress: Progress) -> Result:
             self._released.wait()
-            progress.check(settle_s)
+            progress.check()
             return request.run(progress)
 
         def end(state: JobState) -> None:
@@ -191,7 +208,6 @@ class Runner:
             ),
             on_partial=lambda r: self._set(analysis_id, replace(self.state(analysis_id), result=r)),
         )
-        self._set(analysis_id, JobState(Status.RUNNING))
 
     def _set(self, analysis_id: str, state: JobState) -> None:
         self._states[analysis_id] = state

@@ -4,7 +4,9 @@ A closed dialog leaves widgets in reference cycles. Left to itself, Python frees
 thread happens to allocate, and Qt crashes if it is going through its widgets just then.
 """
 
+import ctypes
 import gc
+import sys
 from functools import cache
 
 from PySide6.QtCore import QTimer
@@ -17,10 +19,19 @@ _PERIOD_MS = 250
 def collect_on_ui_thread() -> QTimer:
     """From now on, for as long as the application runs."""
     gc.disable()
+    # The libraries stay loaded anyway, and searching them again would stall the window.
+    gc.freeze()
     timer = QTimer(QApplication.instance(), interval=_PERIOD_MS)
     timer.timeout.connect(_collect_what_is_due)
     timer.start()
     return timer
+
+
+def return_freed_memory() -> None:
+    """For after closing a recording. glibc would keep what each thread has ever used."""
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _collect_what_is_due() -> None:

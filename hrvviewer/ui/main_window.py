@@ -1,9 +1,10 @@
 """The main window: which document is open, and the start page when none is."""
 
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, QSize
+from PySide6.QtCore import QMimeData, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QStackedWidget
 
@@ -16,7 +17,7 @@ from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.plugin_host.analysis import is_added
 from hrvviewer.plugin_host.host import installed_plugins
 from hrvviewer.ui.activities import Activities
-from hrvviewer.ui.collector import collect_on_ui_thread
+from hrvviewer.ui.collector import collect_on_ui_thread, return_freed_memory
 from hrvviewer.ui.commands import ANY_FILE, DOCUMENT_ACTIVITIES, EXPORT, Commands
 from hrvviewer.ui.dialogs import SettingsDialog, modal
 from hrvviewer.ui.menus import Menus
@@ -31,6 +32,8 @@ from hrvviewer.ui.theme import apply_theme
 from hrvviewer.ui.widgets.basics import sentence, show_message
 from hrvviewer.ui.workspace import Workspace
 
+_TURN_S = 0.0005
+
 
 class MainWindow(QMainWindow):
     commands: Commands
@@ -40,6 +43,8 @@ class MainWindow(QMainWindow):
     def __init__(self, preferences: Preferences, analyses: Registry | None = None) -> None:
         super().__init__()
         collect_on_ui_thread()
+        # Most calls into Qt give up Python's lock, and each then waits this long for a worker.
+        sys.setswitchinterval(_TURN_S)
         self.preferences = preferences
         self.runner: Runner | None = None
         analyses = analyses or installed_plugins().analyses()
@@ -230,8 +235,13 @@ class MainWindow(QMainWindow):
         self.review_state.bind(self.runner)
         self.menus.enable_for_document(True)
         self.menus.enable_by_contents(document)
+
+        def mark_if_modified() -> None:
+            if self.isWindowModified() != document.modified:
+                self.setWindowModified(document.modified)
+
         for announcer in (document.edited, document.inputs_changed):
-            announcer.subscribe(lambda: self.setWindowModified(document.modified))
+            announcer.subscribe(mark_if_modified)
 
     def _take(self, document: Document, recovered: Path | None) -> None:
         self.when_safe(lambda: self.show_document(document, recovered))
@@ -254,6 +264,7 @@ class MainWindow(QMainWindow):
             self.saving.release()
             self.runner.close()
             self.runner = None
+            QTimer.singleShot(0, return_freed_memory)
 
 
 def _local_file(data: QMimeData) -> Path | None:

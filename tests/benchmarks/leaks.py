@@ -36,6 +36,7 @@ def measure():
                 QApplication.processEvents()
                 window.close_document()
             all_tasks_end(60)
+            QApplication.processEvents()
             used_mb.append(resident_mb())
         window.close()
     yield Line(

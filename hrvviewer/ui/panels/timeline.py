@@ -65,6 +65,10 @@ class TimelinePanel(Panel):
         controls = self._legend, self.choose_range, self.period, self.whole
         return make_dock("timeline", "Timeline", self, *controls)
 
+    def watches(self, analysis_id: str) -> bool:
+        """It shows no progress, and need not be drawn again for it."""
+        return super().watches(analysis_id) and not self.runner.state(analysis_id).fraction
+
     def show_cursor(self) -> None:
         self.plot_view.show_cursor(self.document.cursor_s)
 

@@ -1,14 +1,35 @@
 """Shows content, or says why there is none: computing, cancelled, failed or not computable."""
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QPalette, QResizeEvent
-from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
+from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QResizeEvent
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
 from hrvviewer.document.runner import JobState, Status
+from hrvviewer.ui.theme import colour
 from hrvviewer.ui.widgets.basics import STRETCH, button, column, label, row, sentence
 
 # A result that arrives sooner than this replaces the old one without a flicker.
 _GRACE_MS = 120
+
+
+class _Bar(QWidget):
+    """Qt's own repaints the window at once for each value, and a dozen of them would stall it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._fraction = 0.0
+        self.setFixedHeight(6)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+
+    def show_fraction(self, fraction: float) -> None:
+        self._fraction = fraction
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), colour("grid"))
+            done_px = round(self._fraction * self.width())
+            painter.fillRect(0, 0, done_px, self.height(), colour("primary"))
 
 
 class JobView(QWidget):
@@ -30,8 +51,7 @@ class JobView(QWidget):
         start_row = row(STRETCH, self.start_button, STRETCH)
         self._cover.setLayout(column(STRETCH, self.message, start_row, STRETCH, margin=10))
 
-        self._bar = QProgressBar(textVisible=False)
-        self._bar.setMaximumHeight(10)
+        self._bar = _Bar()
         self.cancel_button = button("Cancel", "Stop this computation", self.cancel_requested.emit)
         self._progress = QWidget(self, autoFillBackground=True)
         self._progress.setLayout(row(self._bar, self.cancel_button, margin=3))
@@ -69,7 +89,7 @@ class JobView(QWidget):
         )
         self._cover.setVisible(state.result is None or reason is not None)
         self.start_button.setVisible(state.status not in (Status.RUNNING, Status.DONE))
-        self._bar.setValue(round(100 * state.fraction))
+        self._bar.show_fraction(state.fraction)
         self._progress.setVisible(state.status is Status.RUNNING)
         self._cover.raise_()
         self._progress.raise_()
