@@ -26,6 +26,7 @@ from hrvviewer.api import (
 _REACH = 15
 _LAGS = np.arange(-_REACH, _REACH + 1)
 _CORE = np.arange(-2, 2)
+_BLOCK = 2048
 _FEWEST_ANCHORS = 20
 _LONG_TERM_S = 18 * 3600
 _ROUNDING_MS = 1e-4
@@ -92,18 +93,16 @@ def _averaged_ms(rr_ms: Floats, run: Ints, anchors: Ints, progress: Progress) ->
     Each is taken against the mean of its anchor's four central intervals, so that the curve
     has no step where some anchors drop out.
     """
-    level_ms = rr_ms[anchors[:, None] + _CORE].mean(axis=1)
-    own_run, run, rr_ms = (
-        run[anchors],
-        np.pad(run, _REACH, constant_values=-1),
-        np.pad(rr_ms, _REACH),
-    )
-    curve_ms = np.full(len(_LAGS), np.nan)
-    for offset in range(len(_LAGS)):
+    run, rr_ms = np.pad(run, _REACH, constant_values=-1), np.pad(rr_ms, _REACH)
+    total_ms, count = np.zeros((2, len(_LAGS)))
+    for first in range(0, len(anchors), _BLOCK):
         progress.check()
-        if np.count_nonzero(reached := run[anchors + offset] == own_run) >= _FEWEST_ANCHORS:
-            curve_ms[offset] = np.mean(rr_ms[anchors + offset] - level_ms, where=reached)
-    return curve_ms
+        around = anchors[first : first + _BLOCK, None] + np.arange(len(_LAGS))
+        reached, near_ms = run[around] == run[around[:, [_REACH]]], rr_ms[around]
+        level_ms = near_ms[:, _REACH + _CORE].mean(axis=1, keepdims=True)
+        total_ms += np.sum((near_ms - level_ms) * reached, axis=0)
+        count += reached.sum(axis=0)
+    return np.asarray(total_ms / np.where(count >= _FEWEST_ANCHORS, count, np.nan))
 
 
 def _notes(study: Study) -> tuple[str, ...]:

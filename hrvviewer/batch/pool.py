@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 _Item = TypeVar("_Item")
 _Value = TypeVar("_Value")
+_SAFE_PATH = "PYTHONSAFEPATH"
 _MOST_ON_WINDOWS = 60
 """It cannot wait for many more pipes at once."""
 
@@ -26,8 +27,6 @@ def in_processes(
     work: Callable[[_Item], _Value], items: Sequence[_Item], jobs: int
 ) -> Generator[tuple[_Item, _Value | None], None, None]:
     """Each item with its result as that comes in; None if its process died."""
-    # Python would otherwise let a new process import from the working directory.
-    os.environ["PYTHONSAFEPATH"] = "1"
     jobs = min(jobs, _MOST_ON_WINDOWS) if os.name == "nt" else jobs
     context, waiting = multiprocessing.get_context("spawn"), list(items)[::-1]
     processes: dict[Any, BaseProcess] = {}
@@ -38,7 +37,7 @@ def in_processes(
                 if (pipe := next((p for p in processes if p not in in_hand), None)) is None:
                     pipe, far_end = context.Pipe()
                     processes[pipe] = context.Process(target=_serve, args=(work, far_end))
-                    processes[pipe].start()
+                    _start(processes[pipe])
                     far_end.close()
                 in_hand[pipe] = waiting.pop()
                 with suppress(OSError):  # A dead process shows itself when it is read.
@@ -54,6 +53,17 @@ def in_processes(
     finally:
         for pipe, process in processes.items():
             _stop(pipe, process)
+
+
+def _start(process: BaseProcess) -> None:
+    """Python would let the new process import from the working directory."""
+    was_set = _SAFE_PATH in os.environ
+    os.environ[_SAFE_PATH] = os.environ.get(_SAFE_PATH) or "1"
+    try:
+        process.start()
+    finally:
+        if not was_set:
+            del os.environ[_SAFE_PATH]
 
 
 def _stop(pipe: Any, process: BaseProcess) -> None:

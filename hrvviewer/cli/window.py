@@ -73,7 +73,7 @@ def run(options: argparse.Namespace) -> None:
             document, unclear, refusal = None, None, str(error)
         size_px = options.size and tuple(options.size)
         look = options.screenshot, size_px, options.theme
-        _application().run_window(document, *look, unclear, refusal)
+        _application().run_window(document, *look, unclear, refusal=refusal)
 
 
 def _has_display(options: argparse.Namespace) -> bool:

@@ -1,12 +1,13 @@
-"""The panels of the window and where they sit."""
+"""The panels of the window: its tabs and its docks."""
 
 from PySide6.QtCore import QByteArray, QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QToolBar
+from PySide6.QtWidgets import QMainWindow, QTabWidget, QToolBar
 
 from hrvviewer.analyses.protocol import Analysis, plugin_of
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.document.runner import Runner
 from hrvviewer.plugin_host.analysis import is_added
+from hrvviewer.ui.dock_layout import DockLayout
 from hrvviewer.ui.ecg.display import Display
 from hrvviewer.ui.ecg.ecg_page import EcgPage
 from hrvviewer.ui.map.cones_panel import ConesPanel
@@ -26,9 +27,6 @@ from hrvviewer.ui.review.selection_panel import SelectionPanel
 from hrvviewer.ui.review.template_panel import TemplatePanel
 from hrvviewer.ui.widgets.basics import mnemonic_safe
 
-_Area = Qt.DockWidgetArea
-_RIGHT_DOCKS = ("mcurve", "upo", "return_map")
-_LIST_DOCKS = ("events", "template_browser", "changes")
 # A layout that was saved with another set of docks gives way to the standard one.
 _LAYOUT_VERSION = 1
 
@@ -66,12 +64,11 @@ class Workspace(QMainWindow):
         docks = [panel.dock() for panel in (*docked, self.selection)]
         self.docks = {dock.objectName(): dock for dock in docks}
         self._panels: list[Panel] = [self.header, *docked, self.selection]
-        self._displaced: dict[QDockWidget, int] = {}
-        self._strip_displaced = False
+        self._layout = DockLayout(self, self.docks)
         self._offered: dict[str, Analysis] = {}
         self.offer(analyses)
-        self._place_docks()
-        self.tabs.currentChanged.connect(lambda: self._displace_strip(self.ecg_has_room))
+        self._layout.place_docks(self._analyses)
+        self.tabs.currentChanged.connect(lambda: self._layout.displace_strip(self.ecg_has_room))
 
     @property
     def tab_titles(self) -> list[str]:
@@ -96,12 +93,12 @@ class Workspace(QMainWindow):
             self.results[name] = ResultPanel(analyses[name])
             self.docks[name] = self.results[name].dock(self.show_details)
             if earlier:
-                self._place_result_dock(name)
+                self._layout.place_result_dock(analyses[name])
         self._make_tabs()
         return added
 
     def _make_tabs(self) -> None:
-        """Clinical ones come first, then research measures, then what the user has added."""
+        """Clinical pages come before research ones, and those that the user has added last."""
         analyses, current = self._analyses, self.tabs.currentWidget()
         with QSignalBlocker(self.tabs):
             self.tabs.clear()
@@ -111,20 +108,25 @@ class Workspace(QMainWindow):
             self.pages = {g: ResultPage([a for a in analyses if a.group == g]) for g in groups}
             first = {"4D map": self.map_panel, "ECG": self.ecg, "Intervals": self.intervals}
             last = {"Diary": self.diary, "Patient": self.patient}
-            self._tab_panels = [*first.items(), *self.pages.items(), *last.items()]
+            own = {a.group for a in analyses if not is_added(a)}
+            pages = list(self.pages.items())
+            middle, added = pages[: len(own)], pages[len(own) :]
+            self._tab_panels = [*first.items(), *middle, *last.items(), *added]
             for title, page_panel in self._tab_panels:
                 self.tabs.addTab(page_panel, mnemonic_safe(title))
             self.tabs.setCurrentIndex(max(self.tabs.indexOf(current), 0))
 
     def bind(self, runner: Runner) -> None:
-        self._show_selection(False)
+        self._layout.show_selection(False)
         document = runner.document
-        document.selection_changed.subscribe(lambda: self._show_selection(bool(document.selection)))
+        document.selection_changed.subscribe(
+            lambda: self._layout.show_selection(bool(document.selection))
+        )
         # The map comes first, since the strip asks it which window to shade.
         pages = (page for _, page in self._tab_panels)
         for panel in [*pages, *self._panels, *self.results.values()]:
             panel.bind(runner)
-        self._displace_strip(self.ecg_has_room)
+        self._layout.displace_strip(self.ecg_has_room)
 
     @property
     def ecg_has_room(self) -> bool:
@@ -172,96 +174,18 @@ class Workspace(QMainWindow):
 
     def layout_state(self) -> QByteArray:
         """The layout as the user has arranged it, without what has merely made room."""
-        self._show_selection(False)
-        self._displace_strip(False)
+        self._layout.show_selection(False)
+        self._layout.displace_strip(False)
         return self.saveState(_LAYOUT_VERSION)
 
     def restore_layout(self, state: QByteArray | None) -> None:
         """A saved layout, or the standard one. Call it once the workspace has its size."""
         self.layout_state()
         if state is None or not self.restoreState(state, _LAYOUT_VERSION):
-            self._place_docks()
-            self._size_docks()
-        self._displace_strip(self.ecg_has_room)
-        self._show_selection(bool(self.strip.document.selection))
-
-    def _show_selection(self, shown: bool) -> None:
-        """While there is a selection, it takes the place of the docks on its side."""
-        dock = self.docks["selection"]
-        if shown == (not dock.isHidden()):
-            return
-        if shown and not dock.isFloating():
-            side = self.dockWidgetArea(dock)
-            beside = (d for d in self.docks.values() if self.dockWidgetArea(d) == side)
-            self._displaced = {
-                d: d.height() for d in beside if d.isVisible() and not d.isFloating()
-            }
-        width = (
-            dock.width() if not shown else max((d.width() for d in self._displaced), default=340)
-        )
-        dock.setVisible(shown)
-        for other in self._displaced:
-            other.setVisible(not shown)
-        if there := [dock] if shown else list(self._displaced):
-            self.resizeDocks(there[:1], [width], Qt.Orientation.Horizontal)
-        if not shown:
-            self.resizeDocks(there, list(self._displaced.values()), Qt.Orientation.Vertical)
-            self._displaced = {}
-
-    def _displace_strip(self, displaced: bool) -> None:
-        strip, timeline = self.docks["strip"], self.docks["timeline"]
-        if displaced and strip.isVisible() and not strip.isFloating():
-            self._strip_displaced, self._heights = True, [timeline.height(), strip.height()]
-            strip.hide()
-            self.resizeDocks([timeline], self._heights[:1], Qt.Orientation.Vertical)
-        elif self._strip_displaced and not displaced:
-            self._strip_displaced = False
-            strip.show()
-            self.resizeDocks([timeline, strip], self._heights, Qt.Orientation.Vertical)
-
-    def _size_docks(self) -> None:
-        docks, width, height = self.docks, self.width(), self.height()
-        right = [docks[name] for name in _RIGHT_DOCKS]
-        across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        self.resizeDocks([docks["cones"], right[0]], [max(285, width // 6), width // 4], across)
-        self.resizeDocks(
-            [docks["timeline"], docks["strip"]], [max(100, height // 9), int(height / 4.2)], down
-        )
-        self.resizeDocks(right, [height // 3] * len(right), down)
-        self.resizeDocks(
-            [docks["cones"], docks["events"]], [2 * height // 5, 3 * height // 5], down
-        )
-
-    def _place_docks(self) -> None:
-        # The side columns run the full height, so that their lists and plots are legible at 768 px.
-        self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
-        self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
-        places = {
-            **dict.fromkeys(("cones", *_LIST_DOCKS), _Area.LeftDockWidgetArea),
-            **dict.fromkeys(("timeline", "strip"), _Area.BottomDockWidgetArea),
-            **dict.fromkeys(_RIGHT_DOCKS, _Area.RightDockWidgetArea),
-        }
-        for name, area in places.items():
-            self._place_dock(name, area, shown=True)
-        self._place_dock("selection", _Area.RightDockWidgetArea, shown=False)
-        for name in (name for name in self.results if name not in places):
-            self._place_result_dock(name)
-        for name in _LIST_DOCKS[1:]:
-            self.tabifyDockWidget(self.docks["events"], self.docks[name])
-        self.docks["events"].raise_()
-
-    def _place_result_dock(self, name: str) -> None:
-        """A plugin that the user has added shows as a tab of the lowest dock."""
-        shown = is_added(self._analyses[name])
-        self._place_dock(name, _Area.RightDockWidgetArea, shown=shown)
-        if shown and not (lowest := self.docks[_RIGHT_DOCKS[-1]]).isFloating():
-            self.tabifyDockWidget(lowest, self.docks[name])
-
-    def _place_dock(self, name: str, area: Qt.DockWidgetArea, *, shown: bool) -> None:
-        dock = self.docks[name]
-        dock.setFloating(False)
-        self.addDockWidget(area, dock, Qt.Orientation.Vertical)
-        dock.setVisible(shown)
+            self._layout.place_docks(self._analyses)
+            self._layout.size_docks()
+        self._layout.displace_strip(self.ecg_has_room)
+        self._layout.show_selection(bool(self.strip.document.selection))
 
 
 def _shown_late(analysis: Analysis) -> tuple[bool, bool]:

@@ -28,7 +28,7 @@ def test_the_refusal_names_the_flag_that_settles_it(bare_ecg, capsys):
 def test_the_window_asks_instead_of_refusing(bare_ecg, monkeypatch):
     calls = []
     monkeypatch.setenv("DISPLAY", "never used")
-    monkeypatch.setattr(application, "run_window", lambda *arguments: calls.append(arguments))
+    monkeypatch.setattr(application, "run_window", lambda *arguments, **_: calls.append(arguments))
     assert main([bare_ecg, "--unit", "mV"]) == 0
     assert (calls[0][0], calls[0][-1].options.unit) == (None, "mV")
     assert (main([bare_ecg, "--screenshot", "unused.png"]), len(calls)) == (1, 1)

@@ -70,8 +70,8 @@ from hrvviewer.cli.main import main
 from hrvviewer.ui.main_window import MainWindow
 from PySide6.QtCore import QTimer
 
-def show_document(window, document, show=MainWindow.show_document):
-    show(window, document)
+def show_document(window, document, show=MainWindow.show_document, **how):
+    show(window, document, **how)
     def close_if_due():
         if {due}:
             print("busy" if window.busy else "idle", flush=True)

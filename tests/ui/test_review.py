@@ -37,7 +37,7 @@ def fill_in(text):
 def test_a_whole_review_of_the_demo(demo_window, figure, settle, answer, tmp_path, qtbot):
     window, workspace, document = demo_window, demo_window.workspace, demo_window.runner.document
     # 1. The patient.
-    press(window, f"Alt+{workspace.tabs.count()}")
+    press(window, "Alt+0")
     hands.type_into(QApplication.focusWidget(), "Sven <b>Vest")
     hands.type_into(workspace.patient.indication, "syncope")
     qtbot.waitUntil(lambda: document.review.notes.indication == "syncope")
@@ -106,7 +106,7 @@ def test_a_whole_review_of_the_demo(demo_window, figure, settle, answer, tmp_pat
     fill_in("The pause")
 
     # 9. The conclusion, the review and the report.
-    press(window, f"Alt+{workspace.tabs.count()}")
+    press(window, "Alt+0")
     hands.type_into(workspace.patient.conclusion, "One pause at night.")
     answer(tmp_path / "demo.hrvreview")
     press(window, "Ctrl+S")

@@ -5,10 +5,10 @@ import statistics
 
 from hrvviewer.analyses.mcurve.curve import mcurve_of
 from hrvviewer.analyses.parameters import Settings
-from hrvviewer.analyses.return_map.geometry import return_map_of
-from hrvviewer.analyses.return_map.lines import MAIN_LINES, parse_tolerances
+from hrvviewer.analyses.return_map.cones import count_hits, presence_percent
+from hrvviewer.analyses.return_map.lines import MAIN_LINES, parse_tolerances, standard_lines
 from hrvviewer.analyses.return_map.phi import PHI_INTERVALS, phi_at
-from hrvviewer.analyses.return_map.series import CONVENTIONS
+from hrvviewer.analyses.return_map.series import CONVENTIONS, admitted_starts, series_for
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.clock import DAY_S, format_duration
 from hrvviewer.model.cohort import Cohort, CohortMember, MapProfile, as_stored
@@ -35,10 +35,16 @@ def map_profile(study: Study, convention: str, progress: Progress) -> MapProfile
     """The return-map figures at the settings of the cohorts."""
 
     def compute() -> MapProfile:
-        return_map = return_map_of(study, {**COHORT_SETTINGS, "convention": convention}, progress)
-        series = return_map.windows.series
-        values = {name: return_map.presence_percent(name) for name in MAIN_LINES}
-        if (phi := phi_at(series, COHORT_SETTINGS["order"])) and phi.complete:
+        order, series = COHORT_SETTINGS["order"], series_for(study.intervals, convention)
+        starts = admitted_starts(series, order)
+        by_name = {line.name: line for line in standard_lines(order)}
+        lines = [by_name[name] for name in MAIN_LINES]
+        hits = count_hits(series.rr_ms, starts, lines, COHORT_SETTINGS["tolerance"], progress)
+        values = {
+            name: presence_percent(count, len(starts), order)
+            for name, count in zip(MAIN_LINES, hits, strict=True)
+        }
+        if (phi := phi_at(series, order)) and phi.complete:
             values["phi"] = phi.value
         usable = series.admitted & study.intervals.usable
         return MapProfile(float(study.intervals.rr_s[usable].sum()), values)

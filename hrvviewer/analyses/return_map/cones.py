@@ -12,7 +12,7 @@ from hrvviewer.model.arrays import Floats, Ints, read_only
 from hrvviewer.model.progress import Progress
 
 _ZERO_MS = 1e-6
-_CHUNK_VALUES = 1 << 18
+_CHUNK_VALUES = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,20 +60,37 @@ def build_cones(
     progress: Progress,
 ) -> dict[str, Cone]:
     widest = math.cos(TOLERANCE_LIMITS_RAD[1])
-    found: list[list[tuple[Floats, Ints]]] = [[] for _ in lines]
+    # A window's number rides in the last bits of its angle, which loses about 1e-9 of itself.
+    # Sorting those together grows far more slowly with the length than sorting by index.
+    number_bits = (1 << len(starts).bit_length()) - 1
+    found: list[list[Ints]] = [[] for _ in lines]
     for first, runs_ms in runs_in_chunks(rr_ms, starts, order):
         progress.report(first / len(starts))
         directions = unit_vectors(runs_ms, min_amplitude_ms)
         for line, parts in zip(lines, found, strict=True):
             cosine = line.axis @ directions
             near = np.flatnonzero(cosine >= widest)
-            parts.append((np.arccos(np.minimum(cosine[near], 1)), near + first))
+            angle_bits = np.arccos(np.minimum(cosine[near], 1), dtype=np.float64).view(np.int64)
+            parts.append(angle_bits & ~number_bits | (near + first))
     cones = {}
     for line, parts in zip(lines, found, strict=True):
-        angle_rad, window = (np.concatenate(column) for column in zip(*parts, strict=True))
-        by_angle = np.argsort(angle_rad)
-        cones[line.name] = Cone(line, read_only(angle_rad[by_angle]), read_only(window[by_angle]))
+        (packed := np.concatenate(parts)).sort()
+        window = read_only(packed & number_bits)
+        packed &= ~number_bits
+        cones[line.name] = Cone(line, read_only(packed.view(np.float64)), window)
     return cones
+
+
+def count_hits(
+    rr_ms: Floats, starts: Ints, lines: Sequence[MapLine], tolerance_rad: float, progress: Progress
+) -> list[int]:
+    """For each line. Where only one tolerance is wanted, no angle need be kept or sorted."""
+    hits, least_cosine = np.zeros(len(lines), dtype=np.int64), math.cos(tolerance_rad)
+    for first, runs_ms in runs_in_chunks(rr_ms, starts, len(lines[0].axis) + 1):
+        progress.report(first / len(starts))
+        directions = unit_vectors(runs_ms, 0)
+        hits += [np.count_nonzero(line.axis @ directions > least_cosine) for line in lines]
+    return [int(count) for count in hits]
 
 
 def shadow_half_angle_rad(axis: Floats, tolerance_rad: float) -> float | None:

@@ -9,10 +9,9 @@ import numpy as np
 from hrvviewer.analyses.parameters import Settings
 from hrvviewer.analyses.return_map.cones import Cone, build_cones, presence_percent, runs_in_chunks
 from hrvviewer.analyses.return_map.lines import parse_own_lines, parse_tolerances, standard_lines
-from hrvviewer.analyses.return_map.series import Series, series_for
+from hrvviewer.analyses.return_map.series import Series, admitted_starts, series_for
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Floats, Ints, nearest_index, read_only
-from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.intervals import Intervals
 from hrvviewer.model.progress import Progress
 
@@ -109,9 +108,7 @@ def return_map_of(study: Study, settings: Settings, progress: Progress) -> Retur
 
 def _windows(intervals: Intervals, convention: str, order: int) -> Windows:
     series = series_for(intervals, convention)
-    starts = series.window_starts(order)
-    if not len(starts):
-        raise NotComputableError(f"there is no window of {order} usable intervals in a row")
+    starts = admitted_starts(series, order)
     drawn = min(order - 1, DRAWN_COMPONENTS)
     delta = np.zeros((len(starts), DRAWN_COMPONENTS), dtype=np.float32)
     level = np.empty(len(starts), dtype=np.float32)

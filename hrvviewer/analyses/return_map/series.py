@@ -30,6 +30,13 @@ class Series:
         return starts[:-1] if self.published else starts
 
 
+def admitted_starts(series: Series, order: int) -> Ints:
+    """Raises NotComputableError if there is no window."""
+    if not len(starts := series.window_starts(order)):
+        raise NotComputableError(f"there is no window of {order} usable intervals in a row")
+    return starts
+
+
 def series_for(intervals: Intervals, convention: str) -> Series:
     rr_ms = intervals.rr_s * 1000
     if convention == "published":
