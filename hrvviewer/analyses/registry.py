@@ -26,7 +26,7 @@ class Registry:
 
     def __init__(self, analyses: Iterable[Analysis] = ()) -> None:
         self._analyses: dict[str, Analysis] = {}
-        self._parameters: dict[str, Parameter] = {}
+        self._parameters: dict[str, dict[str, Parameter]] = {}
         for analysis in analyses:
             self.add(analysis)
 
@@ -53,19 +53,19 @@ class Registry:
 
     def parameters_of(self, analysis_id: str) -> dict[str, Parameter]:
         """An analysis's own and shared parameters, by their full ``"id.name"``."""
-        analysis = self[analysis_id]
-        own = {f"{analysis_id}.{parameter.name}": parameter for parameter in analysis.parameters}
-        return own | {key: self.parameter(key) for key in analysis.shared}
+        # Every step of a slider or the cursor asks this of each analysis.
+        if analysis_id not in self._parameters:
+            analysis = self[analysis_id]
+            own = {f"{analysis_id}.{p.name}": p for p in analysis.parameters}
+            self._parameters[analysis_id] = own | {k: self.parameter(k) for k in analysis.shared}
+        return dict(self._parameters[analysis_id])
 
     def parameter(self, key: str) -> Parameter:
-        # Every step of a slider or the cursor asks for each parameter of each analysis.
-        if known_before := self._parameters.get(key):
-            return known_before
         analysis_id, _, name = key.partition(".")
         analysis = self[analysis_id]
         for parameter in analysis.parameters:
             if parameter.name == name:
-                return self._parameters.setdefault(key, parameter)
+                return parameter
         known = ", ".join(self.parameters_of(analysis_id)) or "none"
         raise SettingError(f"there is no parameter {key!r}; {analysis_id} takes {known}")
 

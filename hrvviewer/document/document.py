@@ -268,17 +268,14 @@ class Document(Reviewed):
         analysis, study = self.analyses[analysis_id], self._study
         settings, chosen = {}, []
         for key, parameter in self.analyses.parameters_of(analysis_id).items():
-            chosen.append(value := self.parameter(key))
+            chosen.append(value := self._values.get(key, parameter.default))
             at_cursor = value is None and parameter.follows_cursor
             settings[parameter.name] = self._cursor_s if at_cursor else value
+        ignored = tuple(getattr(analysis, "ignores", ()))
         inputs = (
             # An on-demand result names its own stretch of ECG, and outlives a move of the cursor.
             tuple(chosen if analysis.on_demand else settings.values()),
-            tuple(
-                s
-                for part, s in self._stamps.items()
-                if part not in getattr(analysis, "ignores", ())
-            ),
+            tuple([stamp for part, stamp in self._stamps.items() if part not in ignored]),
             study.scope,
             Need.COHORTS in analysis.needs and study.cohorts,
             Need.FOLLOW_UP in analysis.needs and study.follow_up,

@@ -17,6 +17,8 @@ from hrvviewer.model.result import Result
 
 _SETTLE_S = 0.2
 _DRAWING_S = 0.04
+_AFTER_SUMMARY_S = 2.0
+"""At the latest; the others begin as soon as the summary is done."""
 
 
 class Status(Enum):
@@ -53,6 +55,7 @@ class Runner:
         self._keys: dict[str, Hashable] = {}
         self._states: dict[str, JobState] = {}
         self._tasks: dict[str, Task[Result]] = {}
+        self._summary_id = ""
         self._settling = WaitingRoom(post)
         self._detection: Task[Recording] | None = None
         document.inputs_changed.subscribe(self._refresh)
@@ -167,11 +170,15 @@ class Runner:
                 settle_s = _SETTLE_S if follows and previous_key else 0
                 if edited:
                     # Threads contend for Python: the edit is drawn first, then the summary.
-                    settle_s = _SETTLE_S if order else _DRAWING_S
+                    settle_s = _AFTER_SUMMARY_S if self._summary_id else _SETTLE_S
+                    if not order:
+                        settle_s, self._summary_id = _DRAWING_S, analysis.id
                 self._launch(request, settle_s)
 
     def _stop(self, analysis_id: str) -> bool:
         """False if it was neither running nor about to."""
+        if analysis_id == self._summary_id:
+            self._summary_id = ""
         if task := self._tasks.pop(analysis_id, None):
             task.cancel()
         return bool(self._settling.take(analysis_id) or task)
@@ -197,6 +204,9 @@ class Runner:
             if state.result:
                 self.document.store(request, state.result)
             self._set(analysis_id, state)
+            if analysis_id == self._summary_id:
+                self._summary_id = ""
+                self._settling.hurry()
 
         self._tasks[analysis_id] = Task(
             work,

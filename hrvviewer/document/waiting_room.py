@@ -24,6 +24,11 @@ class WaitingRoom:
     def take(self, name: str) -> Callable[[], None] | None:
         return self._waiting.pop(name, (0, None))[1]
 
+    def hurry(self) -> None:
+        """Make every call due."""
+        for name, (_, call) in list(self._waiting.items()):
+            self.put(name, 0, call)
+
     def _set_alarm(self) -> None:
         due_s = min(due_s for due_s, _ in self._waiting.values())
         if self._alarm:

@@ -71,18 +71,14 @@ class ReturnMap:
     tolerance_rad: Mapping[str, float]
 
     def members(self, name: str) -> Ints:
-        return self.cones[name].members(self.tolerance_rad[name])
+        return self._members[name]
 
     def presence_percent(self, name: str) -> float:
-        return self._presences_percent[name]
+        return presence_percent(len(self._members[name]), len(self.windows), self.windows.order)
 
     @cached_property
-    def _presences_percent(self) -> dict[str, float]:
-        count, order = len(self.windows), self.windows.order
-        return {
-            name: presence_percent(cone.hits(self.tolerance_rad[name]), count, order)
-            for name, cone in self.cones.items()
-        }
+    def _members(self) -> dict[str, Ints]:
+        return {name: cone.members(self.tolerance_rad[name]) for name, cone in self.cones.items()}
 
 
 def return_map_of(study: Study, settings: Settings, progress: Progress) -> ReturnMap:

@@ -22,6 +22,7 @@ from hrvviewer.analyses.return_map.lines import (
     format_tolerances,
     parse_tolerances,
 )
+from hrvviewer.document.map_view import MapView
 from hrvviewer.document.runner import Runner
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import Measure
@@ -111,6 +112,7 @@ class ConesPanel(Panel):
         self.rows: dict[str, ConeRow] = {}
         self._lines: list[MapLine] = []
         self._dark = False
+        self._switched_for: MapView | None = None
         self.all_row = ConeRow("All")
         self.all_row.switch.clicked.connect(self._switch_all)
         self.all_row.tolerance_changed.connect(
@@ -155,18 +157,17 @@ class ConesPanel(Panel):
         )
         if not lines or lines != self._lines or is_dark() != self._dark:
             self._build_rows(lines)
-        view = self.document.map_view
-        for line in lines:
-            cone_row = self.rows[line.name]
-            cone_row.switch.setChecked(view.shows(line))
-            cone_row.show_cone(
-                return_map.presence_percent(line.name), return_map.tolerance_rad[line.name]
-            )
-        self.all_row.switch.setChecked(all(view.shows(line) for line in lines))
+        if (view := self.document.map_view) is not self._switched_for:
+            self._switched_for = view
+            for line in lines:
+                self.rows[line.name].switch.setChecked(view.shows(line))
+            self.all_row.switch.setChecked(all(view.shows(line) for line in lines))
+        for name, cone_row in self.rows.items():
+            cone_row.show_cone(return_map.presence_percent(name), return_map.tolerance_rad[name])
         self.all_row.show_tolerance(float(self.document.parameter("return_map.tolerance") or 0))
 
     def _build_rows(self, lines: list[MapLine]) -> None:
-        self._lines, self._dark = lines, is_dark()
+        self._lines, self._dark, self._switched_for = lines, is_dark(), None
         self.rows = {line.name: ConeRow(line.name) for line in lines}
         for line in lines:
             cone_row = self.rows[line.name]

@@ -13,7 +13,7 @@ from hrvviewer.document.map_picture import Cloud, cloud_of, cone_shapes, describ
 from hrvviewer.document.map_view import PRESET_TURNS_DEG, Colouring
 from hrvviewer.document.runner import Runner
 from hrvviewer.document.selection import odd_beat_times_s
-from hrvviewer.model.arrays import Flags, Ints
+from hrvviewer.model.arrays import Ints
 from hrvviewer.ui.map.choice import make_scene
 from hrvviewer.ui.map.point_bar import PointBar
 from hrvviewer.ui.panels.base import Panel
@@ -115,9 +115,8 @@ class MapPanel(Panel):
         previous = self.cloud
         cloud = self._cloud_for(return_map)
         self.scene.show_cones(cloud, cone_shapes(return_map, view, cloud.reach), view.point_size_px)
-        self.scene.show_selected(
-            cloud.xyz[self._selected(return_map.windows)], view.point_size_px + 2
-        )
+        selected = cloud.xyz.take(self._selected(return_map.windows), 0)
+        self.scene.show_selected(selected, view.point_size_px + 2)
         self.scene.turn_to(view.turn_deg)
         self.show_cursor()
         self.scene.draw(moving=cloud is previous)
@@ -146,15 +145,14 @@ class MapPanel(Panel):
         if self.document.selection is not self._shown_selection:
             self.redraw()
 
-    def _selected(self, windows: Windows) -> Flags:
+    def _selected(self, windows: Windows) -> Ints:
         self._shown_selection = selection = self.document.selection
         if not len(selection):
-            return np.zeros(len(windows), dtype=bool)
+            return np.zeros(0, dtype=np.int64)
         every = np.arange(len(windows))
         memo = self.document.study.memo
-        return selection.among(
-            memo.get("odd beats", windows, lambda: odd_beat_times_s(windows, every))
-        )
+        odd_s = memo.get("odd beats", windows, lambda: odd_beat_times_s(windows, every))
+        return np.flatnonzero(selection.among(odd_s))
 
     def _select_windows(self, chosen: Ints, add: bool) -> None:
         self.lasso.setChecked(False)

@@ -39,6 +39,7 @@ class JobView(QWidget):
     def __init__(self, content: QWidget) -> None:
         super().__init__()
         self._state = JobState(Status.NOT_STARTED)
+        self._look: tuple[object, ...] = ()
         self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
         self._grace.timeout.connect(self._apply)
 
@@ -78,6 +79,10 @@ class JobView(QWidget):
     def _apply(self) -> None:
         state = self._state
         reason = state.result.reason if state.result else None
+        look = state.status, state.result is None, reason, state.fraction, state.error, state.doing
+        if look == self._look:
+            return
+        self._look = look
         self.message.setText(
             {
                 Status.NOT_STARTED: "This takes a little longer, so it is computed on request.",
