@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import re
+import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -32,20 +33,26 @@ def inert(cell: Cell) -> str:
 
 
 class Sheet:
-    """A row's `STAMP` stands for its inputs. It comes last, so a row that was cut off has none."""
+    """A row's `STAMP` stands for its inputs.
+
+    In the file a checksum follows it, so that a row which was cut off, or rounded by a spreadsheet,
+    is not taken over.
+    """
 
     def __init__(self, path: Path, columns: Sequence[str], stamps: Sequence[str]) -> None:
         """Takes over the rows without an error that the file has for these `stamps`."""
         self._path, self._stamps = path, stamps
         self._columns = dict.fromkeys([FILE, ERROR, *columns])
-        wanted = set(stamps)
-        self.rows = {
-            row[STAMP]: row for row in earlier_rows(path) if row[STAMP] in wanted and not row[ERROR]
-        }
+        wanted, self.rows = set(stamps), dict[str, dict[str, str]]()
+        for row in earlier_rows(path):
+            stamp = row.get(STAMP, "").partition("x")[0]
+            if stamp in wanted and row[STAMP] == _sealed(stamp, row) and not row[ERROR]:
+                self.rows[stamp] = row
 
     def add(self, row: Row) -> None:
         cells = {inert(name): inert(cell) for name, cell in row.items()}
         self.rows[cells[STAMP]] = cells
+        cells[STAMP] = _sealed(cells[STAMP], cells)
         if self._widen([cells]):
             self.write()
             return
@@ -86,10 +93,9 @@ def earlier_rows(path: Path) -> list[dict[str, str]]:
         header, *rows = (next(csv.reader([line]), []) for line in lines)
     except (OSError, csv.Error):
         return []  # Writing will name whatever is wrong with the file.
-    whole = [row for row in rows if len(row) == len(header) and header[-1] == STAMP]
-    # The file may have been through a spreadsheet, which drops the guarding apostrophes.
-    return [dict(zip(map(inert, header), map(_inert_again, row), strict=True)) for row in whole]
+    return [dict(zip(header, row, strict=True)) for row in rows if len(row) == len(header)]
 
 
-def _inert_again(cell: str) -> str:
-    return cell if re.fullmatch(r"-[\d.]+(e[-+]\d+)?", cell) else inert(cell)
+def _sealed(stamp: str, cells: Mapping[str, str]) -> str:
+    content = sorted((name, cell) for name, cell in cells.items() if cell and name != STAMP)
+    return f"{stamp}x{zlib.crc32(ascii(content).encode()):08x}"

@@ -71,6 +71,8 @@ def test_a_rerun_computes_only_what_is_missing_or_has_changed(folder, capsys):
     (folder / "out.csv").write_bytes(whole[:-9])
     assert kept() == "2 kept"
     assert (folder / "out.csv").read_bytes() == whole
+    (folder / "out.csv").write_bytes(whole.replace(b",201,", b",200,", 1))
+    assert (kept(), (folder / "out.csv").read_bytes()) == ("2 kept", whole)
     write_intervals(folder / "b.txt", [0.5] * 200)
     assert (kept(), rates(folder)) == ("2 kept", [60, 120, 100])
     assert kept("--restart") == kept("--set", "rhythm.pause_s=3") == ""
