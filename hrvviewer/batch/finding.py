@@ -1,6 +1,7 @@
 """The recordings among files and folders, each of them once."""
 
 import os
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import count
 from pathlib import Path
@@ -9,7 +10,7 @@ from hrvviewer.document.review_format import SUFFIX
 from hrvviewer.readers.files import files_in
 from hrvviewer.readers.grouping import group_files, name_key, namesakes
 
-_NUMBERED = "recording-"
+_NUMBERED = re.compile(r"recording-\d{4,}")
 
 
 def find_recordings(paths: Sequence[Path], output: Path) -> dict[Path, list[Path]]:
@@ -45,18 +46,18 @@ def report_names(
     No two names differ in case alone, which some file systems ignore.
     """
     names = {
-        path: pdf
+        path: folder / pdf.name
         for path in paths
         if (pdf := earlier.get(path))
-        and pdf.parent == folder
-        and pdf.stem.startswith(_NUMBERED) == anonymised
+        and os.path.realpath(pdf.parent) == os.path.realpath(folder)
+        and anonymised == (pdf.stem != path.stem and bool(_NUMBERED.fullmatch(pdf.stem)))
     }
     taken = {pdf.name.casefold() for pdf in (*files_in(folder), *names.values())}
     numbers = count(1)
     for path in (path for path in paths if path not in names):
         stem = f"{path.stem}-review" if path.suffix.lower() == SUFFIX else path.stem
         choices = (
-            (f"{_NUMBERED}{number:04d}.pdf" for number in numbers)
+            (f"recording-{number:04d}.pdf" for number in numbers)
             if anonymised
             else (f"{stem}-{n}.pdf" if n > 1 else f"{stem}.pdf" for n in count(1))
         )

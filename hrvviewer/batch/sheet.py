@@ -49,11 +49,16 @@ class Sheet:
             if stamp in wanted and row[STAMP] == _sealed(stamp, row) and not row[ERROR]:
                 self.rows[stamp] = row
 
+    def hold_place(self, row: Row) -> None:
+        """It stands in until `add` brings the real row, and appears with the next `write`."""
+        self.rows[str(row[STAMP])] = {name: inert(cell) for name, cell in row.items()}
+
     def add(self, row: Row) -> None:
         cells = {inert(name): inert(cell) for name, cell in row.items()}
+        replaces = cells[STAMP] in self.rows
         self.rows[cells[STAMP]] = cells
         cells[STAMP] = _sealed(cells[STAMP], cells)
-        if self._widen([cells]):
+        if self._widen([cells]) or replaces:
             self.write()
             return
         try:

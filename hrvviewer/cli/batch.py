@@ -29,6 +29,7 @@ from hrvviewer.plugin_host.host import installed_plugins
 
 _BAR_SIGNS = 30
 _NOT_SETTINGS = ("paths", "output", "jobs", "restart", "reports")
+_PENDING = "not analysed yet, so its report is outdated"
 _DIED = "the process that analysed it ended abruptly, perhaps for lack of memory"
 
 
@@ -60,6 +61,12 @@ def run(options: argparse.Namespace) -> None:
     for job in jobs:
         if options.restart or (job.report and not job.report.is_file()):
             sheet.rows.pop(job.stamp, None)
+    to_do, failed = [job for job in jobs if job.stamp not in sheet.rows], 0
+    for job in to_do:
+        if job.report and job.report.is_file():
+            # Only its row says that this PDF is the batch's own, should the run be interrupted.
+            place = {FILE: str(job.path), ERROR: _PENDING, REPORT: str(job.report)}
+            sheet.hold_place({**place, STAMP: job.stamp})
     sheet.write()
     if others := len({row[FILE] for row in earlier} - {inert(str(job.path)) for job in jobs}):
         shared.warn(f"{options.output}: {counted(others, 'row')} of other recordings dropped")
@@ -68,19 +75,18 @@ def run(options: argparse.Namespace) -> None:
             options.reports.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise FileError(options.reports, error) from error
-    to_do, failed = [job for job in jobs if job.stamp not in sheet.rows], 0
-    _show_progress(len(sheet.rows), len(jobs))
+    _show_progress(kept := len(jobs) - len(to_do), len(jobs))
     with closing(in_processes(partial(_analyse, options), to_do, options.jobs)) as outcomes:
-        for job, row in outcomes:
+        for done, (job, row) in enumerate(outcomes, start=kept + 1):
             sheet.add(row := {FILE: str(job.path), **(row or {ERROR: _DIED}), STAMP: job.stamp})
             failed += ERROR in row
             problem = f"{job.path}: {row[ERROR]}" if ERROR in row else ""
-            _show_progress(len(sheet.rows), len(jobs), problem)
+            _show_progress(done, len(jobs), problem)
     sheet.write()
     if not any(row.get("format") for row in sheet.rows.values()):
         raise FileError(options.output, "no recording could be analysed; its rows give the causes")
-    kept = f", {len(jobs) - len(to_do)} kept from an earlier run" if len(to_do) < len(jobs) else ""
-    print(f"{options.output}: {counted(len(jobs), 'row')}, {failed} with an error{kept}")
+    resumed = f", {kept} kept from an earlier run" if kept else ""
+    print(f"{options.output}: {counted(len(jobs), 'row')}, {failed} with an error{resumed}")
 
 
 def _columns_if_sound(options: argparse.Namespace) -> list[str]:
@@ -115,7 +121,12 @@ def _jobs(options: argparse.Namespace, earlier: list[dict[str, str]]) -> list[_J
         reports = report_names(recordings, options.reports, own, anonymised=options.anonymise)
     for path, parts in recordings.items():
         report = reports.get(path)
-        inputs = settings, path.absolute(), list(_sizes_and_times(parts)), report
+        inputs = (
+            settings,
+            path.absolute(),
+            list(_sizes_and_times(parts)),
+            report and report.absolute(),
+        )
         # The letter keeps a spreadsheet from reading the stamp as a number.
         stamp = "s" + hashlib.sha256(ascii(inputs).encode()).hexdigest()[:16]
         jobs.append(_Job(path, stamp, report))

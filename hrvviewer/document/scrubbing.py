@@ -9,7 +9,9 @@ REMOVED = "[…]"
 # Scripts without spaces have no word boundary; Latin, Greek and Cyrillic do.
 _LETTER = "0-9a-z\u00df-\u052f"
 _OPENS, _CLOSES = rf"(?<![{_LETTER}])", rf"(?![{_LETTER}])"
-_NO_UNIT = r"(?!\s*(?:mg|µg|μg|mcg|g|ml|iu|ie|u|units?|bpm|ms|beats)\b)"
+_NO_UNIT = r"(?!\s*(?:mg|µg|μg|mcg|g|ml|iu|ie|u|units?|bpm|ms|s|beats)\b)"
+# After other numbers only a date with its full year counts, as at the end of a range.
+_NO_NUMBERS_END = r"(?:(?<!\d[-/.,])|(?=\d{4}[-/.]|\d\d?[./]\d\d?[./]\d{4}))"
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
 _DAY, _YEAR = r"(?:0?[1-9]|[12]\d|3[01])", r"(?:19|20)\d\d"
 _NTH = rf"{_DAY}(?:st|nd|rd|th|\.)?"
@@ -19,7 +21,7 @@ _DATES = (
     rf"{_DAY}[-/.] ?{_DAY}[-/.] ?{_YEAR}",
     # With dashes and a short year it would be a schedule of doses.
     rf"(?:{_DAY}\.{_DAY}\.|{_DAY}/{_DAY}/)\d\d",
-    rf"{_NTH} (?:of |de )?[^\W\d]{{3,10}}\.?,? (?:de )?{_YEAR}",
+    rf"(?:{_NTH}[-–])?{_NTH} (?:of |de )?[^\W\d]{{3,10}}\.?,? (?:de )?{_YEAR}",
     rf"{_NTH}[- ]?{_MONTH}[- ]?(?:19|20)?\d\d",
     rf"{_MONTH} {_NTH},? {_YEAR}",
 )
@@ -37,10 +39,10 @@ class Scrubber:
         self, names: Iterable[str], identifiers: Iterable[str], file_stems: Iterable[str]
     ) -> None:
         patterns = [rf"{_OPENS}{_literal(stem)}\.[^\W\d]\w*" for stem in file_stems if stem]
-        for name in sorted(filter(str.strip, names), key=len, reverse=True):
-            patterns += _name_patterns(name)
-        patterns += map(_identifier_pattern, filter(str.strip, identifiers))
-        patterns += (rf"{_OPENS}(?<!\d[-/.,]){date}{_CLOSES}{_NO_UNIT}" for date in _DATES)
+        # The first that fits is taken, and an ID may begin with the name.
+        patterns += map(_identifier_pattern, _longest_first(identifiers))
+        patterns += (pattern for name in _longest_first(names) for pattern in _name_patterns(name))
+        patterns += (f"{_OPENS}{_NO_NUMBERS_END}{date}{_CLOSES}{_NO_UNIT}" for date in _DATES)
         self._found = re.compile("|".join(patterns))
 
     def __call__(self, text: str) -> str:
@@ -48,6 +50,10 @@ class Scrubber:
         for match in reversed(list(self._found.finditer(_plain(text)))):
             text = text[: match.start()] + REMOVED + text[match.end() :]
         return text
+
+
+def _longest_first(texts: Iterable[str]) -> list[str]:
+    return sorted(filter(str.strip, texts), key=len, reverse=True)
 
 
 def _plain(text: str) -> str:

@@ -37,6 +37,14 @@ def figures_have_changed(document: Document) -> bool:
     )
 
 
+def standing_completion(document: Document) -> Completion | None:
+    """For the window, which must not wait: the figures count once they have been computed."""
+    ready = document.review.sign_off.completion and all(
+        document.result(name) for name in ("rhythm", HRV) if name in document.analyses
+    )
+    return None if ready and figures_have_changed(document) else completion_of(document)
+
+
 def summary_is_outdated(document: Document, draft: str) -> bool:
     """Whether the physician's text was written for other findings than those of `draft`."""
     sign_off = document.review.sign_off

@@ -77,7 +77,9 @@ class _Builder:
         draft = draft_summary(document, quiet)
         self._alerts = []
         if signing.figures_have_changed(document):
-            signing.reopen(document := document.snapshot())
+            document, review = document.snapshot(), document.review
+            review = replace(review, sign_off=replace(review.sign_off, completion=None))
+            document.restore(review, document.history, document.all_parameters())
             self._alerts.append(signing.CHANGED_FIGURES)
         if signing.summary_is_outdated(document, draft):
             self._alerts.append(signing.OUTDATED_SUMMARY)

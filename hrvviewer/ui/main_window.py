@@ -172,6 +172,7 @@ class MainWindow(QMainWindow):
         if document:
             document.offer(analyses)
             self._bind(document)
+            document.selection_changed.announce()
         for name in added:
             if is_added(analyses[name]):
                 self.workspace.raise_dock(name)

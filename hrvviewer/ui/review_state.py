@@ -5,7 +5,8 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QToolButton
 
 from hrvviewer.document.runner import Runner
-from hrvviewer.document.signing import completion_of
+from hrvviewer.document.signing import standing_completion
+from hrvviewer.document.summary import HRV
 from hrvviewer.error_log import UNEXPECTED
 from hrvviewer.ui.unexpected import show_unexpected
 from hrvviewer.ui.widgets.basics import mnemonic_safe, sentence, tool_tip
@@ -25,12 +26,14 @@ class ReviewState(QToolButton):
         document, told = runner.document, set[str]()
 
         def show_completion() -> None:
-            completion = completion_of(document)
+            completion = standing_completion(document)
             by = completion and mnemonic_safe(completion.physician[:40])
             self.setText(f"Review complete: {by}" if by else "Review: preliminary")
 
-        def show_failure(analysis_id: str) -> None:
+        def show_outcome(analysis_id: str) -> None:
             state = runner.state(analysis_id)
+            if analysis_id in ("rhythm", HRV):
+                show_completion()
             if state.result and state.result.failed:
                 self._say(sentence(str(state.result.reason)))
             elif state.error.startswith(UNEXPECTED) and state.error not in told:
@@ -39,6 +42,6 @@ class ReviewState(QToolButton):
 
         document.edited.subscribe(show_completion)
         document.inputs_changed.subscribe(show_completion)
-        runner.state_changed.subscribe(show_failure)
+        runner.state_changed.subscribe(show_outcome)
         show_completion()
         self.show()

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from hypothesis import given
@@ -160,12 +161,18 @@ def test_a_report_keeps_its_name_and_replaces_no_other_file(tmp_path):
     assert names(paths[:2], earlier, True) == ["recording-0002.pdf", "recording-0001.pdf"]
 
 
-def test_a_rerun_with_reports_makes_only_the_missing_one(folder, capsys):
+def test_reruns_with_reports_keep_to_their_pdfs(folder, capsys, monkeypatch):
     command = arguments(folder, "--reports", folder / "pdf", only="overview")
     assert main(command) == 0
     (folder / "pdf" / "b.pdf").unlink()
     assert main(command) == 0
     assert "2 kept" in capsys.readouterr().out
+    with monkeypatch.context() as patched:
+        patched.setattr("hrvviewer.cli.batch.in_processes", Mock(side_effect=KeyboardInterrupt))
+        assert main([*command, "--restart"]) == 130
+    assert all("outdated" in row["error"] for row in rows_in(folder))
+    assert main(command) == 0
+    assert [row["error"] for row in rows_in(folder)] == [""] * 3
     assert sorted(pdf.name for pdf in (folder / "pdf").iterdir()) == ["a-2.pdf", "a.pdf", "b.pdf"]
 
 

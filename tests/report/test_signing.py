@@ -120,6 +120,8 @@ def test_other_figures_than_the_completed_ones_make_the_report_preliminary(docum
     assert signing.CHANGED_FIGURES in first
     assert "PRELIMINARY" in first
     assert "A. B." not in first
+    assert "Reopened" not in pages_of(tmp_path / "out.pdf")[-1]
+    assert signing.standing_completion(document) is None
 
 
 def test_the_mark_does_not_cover_hrv_that_was_not_there(document):
@@ -137,11 +139,13 @@ def test_the_mark_does_not_cover_hrv_that_was_not_there(document):
         ("王伟", "", "王伟王伟"),
         ("Li Na", "0012345", "Li _0012345"),
         ("", "100", "ID 100"),
+        ("Ann Lee", "LEE-884213", "lee-884213"),
+        ("", "", "05.03.2024-06.03.2024,2024-03-05-2024-03-06, 3-5 March 2024"),
         ("", "", "3rd of March 2024, 12 Mar 24, 12. März 2024, 20240312, 3/12/24, May 1, 1950"),
     ],
 )
 def test_names_ids_and_dates_are_found_in_their_other_forms(name, identifier, text):
-    assert Scrubber([name], [identifier], [])(text).strip(" ,_[…]") == ""
+    assert Scrubber([name], [identifier], [])(text).strip(" ,_[…]-") == ""
 
 
 @pytest.mark.parametrize(("name", "identifier"), [("Nguyen Van No", "2"), ("AF Black", "100")])

@@ -209,7 +209,9 @@ class ConesPanel(Panel):
 
     def _set(self, values: dict[str, object]) -> None:
         values = {f"return_map.{name}": value for name, value in values.items()}
-        if self.return_map():
+        if (
+            shown := self.return_map()
+        ) and shown.windows.intervals is self.document.study.intervals:
             # With the angles known, this takes less time than starting a thread for it.
             twin = self.document.snapshot()
             twin.set_parameters(values)

@@ -35,7 +35,7 @@ class MapPanel(Panel):
             self.scene.overlay.notice = "2D projection, without OpenGL"
             self.scene.setAccessibleDescription(flat_map_notice(problem))
         self.point_bar = PointBar()
-        self.scene.picked.connect(self.point_bar.go_to_window)
+        self.scene.picked.connect(lambda window: self.point_bar.go_to_window(window, odd_beat=True))
         self.point_bar.window_changed.connect(self.show_cursor)
         self.scene.turned.connect(lambda *turn_deg: self._change_view(turn_deg=turn_deg))
         self.scene.lassoed.connect(self._select_windows)

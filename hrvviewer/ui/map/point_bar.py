@@ -60,14 +60,17 @@ class PointBar(Panel):
             self._picked = None
         return return_map.windows.at(self.document.cursor_s)
 
-    def go_to_window(self, window: int) -> None:
-        """To its odd beat. A picked member makes its cone the one to step through."""
+    def go_to_window(self, window: int, *, odd_beat: bool = False) -> None:
+        """To its middle or its odd beat. A member makes its cone the one to step through."""
         if not (return_map := self.return_map()):
             return
         holders = self._cones_holding(return_map, window)
         if holders and self.line.currentText() not in holders:
             self._activate(holders[0])
-        beat_s = float(odd_beat_times_s(return_map.windows, np.array([window]))[0])
+        windows, chosen = return_map.windows, np.array([window])
+        beat_s = float(
+            (odd_beat_times_s(windows, chosen) if odd_beat else windows.time_s[chosen])[0]
+        )
         self._picked = return_map.windows, window, beat_s
         self.move_cursor(beat_s)
         self.window_changed.emit()

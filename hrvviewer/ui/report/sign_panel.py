@@ -81,7 +81,7 @@ class SignPanel(QWidget):
 
     def refresh(self) -> None:
         document, draft = self._document, self._draft
-        own, completion = document.review.sign_off.summary, signing.completion_of(document)
+        own, completion = document.review.sign_off.summary, signing.standing_completion(document)
         self.setEnabled(draft is not None)
         texts = (draft or "") if own is None else own, document.review.notes.conclusion
         for editor, text in zip((self.summary, self.conclusion), texts, strict=True):
