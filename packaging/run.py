@@ -45,6 +45,7 @@ def demo(options: list[str]) -> int:
 
 def test(options: list[str]) -> int:
     provide(VIRTUAL_SCREEN)
+    options = options or ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
     return subprocess.call([development_python(), "-m", "pytest", *options], cwd=ROOT)
 
 
