@@ -14,6 +14,7 @@ from scipy.integrate import odeint
 from hrvviewer.analyses.upo.orbits import eigenvalues, find_recurrences, lyapunov_bits_per_s
 from hrvviewer.analyses.upo.recurrence import Embedding
 from hrvviewer.analyses.upo.segment import RATE_HZ, scale_to_unit
+from hrvviewer.document.document import Document
 from hrvviewer.document.opening import open_document
 from tests.support import DATA, analyse, beat_recording, column, values
 
@@ -35,11 +36,16 @@ def _rows(name):
 
 
 @cache
+def _recording(file):
+    return open_document(DATA / file).recording
+
+
+@cache
 def return_map_figures():
     """For each record and convention: the product's figures, and the reference's."""
     figures = {}
     for row in _rows("return_map.csv"):
-        document = open_document(DATA / row["file"])
+        document = Document(_recording(row["file"]))
         for convention in MAP_TOLERANCES:
             found = values(analyse(document, "return_map", convention=convention))
             expected = {
@@ -74,7 +80,7 @@ def return_map_errors(convention):
 def mcurve_figures():
     """The measures of each healthy record, with its reference HRV(80) and its age."""
     return [
-        values(analyse(open_document(DATA / row["file"]), "mcurve"))
+        values(analyse(_recording(row["file"]), "mcurve"))
         | {"reference": float(row["hrv80_ms"]), "age": float(row["age"])}
         for row in _rows("mcurve.csv")
     ]

@@ -3,6 +3,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QFileDialog
 
 from hrvviewer.document.document import Document
+from hrvviewer.plugin_host.host import installed_plugins
 from hrvviewer.ui.main_window import MainWindow
 from hrvviewer.ui.preferences import Preferences
 from hrvviewer.ui.theme import apply_theme
@@ -36,9 +37,17 @@ def settle(qtbot):
     return lambda window: qtbot.waitUntil(lambda: not window.busy, timeout=120_000)
 
 
+@pytest.fixture(scope="session")
+def analysed_demo(demo):
+    document = Document(demo, installed_plugins().analyses())
+    for analysis_id in document.routine_ids():
+        document.compute(analysis_id)
+    return document
+
+
 @pytest.fixture
-def demo_window(window, demo, settle):
-    window.show_document(Document(demo))
+def demo_window(window, analysed_demo, settle):
+    window.show_document(analysed_demo.snapshot())
     settle(window)
     return window
 

@@ -95,7 +95,7 @@ def test_a_click_and_a_lasso_lead_to_the_same_odd_beat(panel):
     click(panel.scene.plotter, *place_of(panel, window))
     assert document.cursor_s == early_s
     assert panel.scene.overlay.marker == pytest.approx(panel.cloud.xyz[window])
-    panel.point_bar.go_to_window(window - 2)
+    panel.point_bar.go_to_window(window - 2, odd_beat=True)
     assert document.cursor_s == early_s
     assert panel.scene.overlay.marker == pytest.approx(panel.cloud.xyz[window - 2])
 
