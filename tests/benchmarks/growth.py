@@ -69,17 +69,13 @@ def seconds(recording, name):
     return time.perf_counter() - start_s
 
 
-def typical_seconds(day, ten_days, name):
-    """The day is repeated for as long as the ten days take, so that both meet the same noise."""
+def best_seconds(day, ten_days, name):
     if seconds(day, name) is None:
         return None
     rounds = []
     while len(rounds) < ROUNDS and np.sum(rounds) < ENOUGH_S:
-        ten_s, days_s = seconds(ten_days, name), []
-        while sum(days_s) < ten_s:
-            days_s.append(seconds(day, name))
-        rounds.append((np.mean(days_s), ten_s))
-    return np.median(rounds, axis=0).tolist()
+        rounds.append((seconds(day, name), seconds(ten_days, name)))
+    return np.min(rounds, axis=0).tolist()
 
 
 def measure():
@@ -91,7 +87,7 @@ def measure():
     analyses = installed_plugins().analyses()
     for name in [*(analysis.id for analysis in analyses), "report"]:
         needs_ecg = name != "report" and Need.ECG in analyses[name].needs
-        timed = {t: typical_seconds(*pairs[t], name) for t in pairs if t == "119" or not needs_ecg}
+        timed = {t: best_seconds(*pairs[t], name) for t in pairs if t == "119" or not needs_ecg}
         timed = {title: times_s for title, times_s in timed.items() if times_s}
         title, (day_s, ten_s) = max(timed.items(), key=lambda item: item[1][1] / item[1][0])
         yield Line(
