@@ -31,7 +31,7 @@ def section(document: Document, analysis_id: str, result: Result, width: float) 
     heading = text(analysis.title, "heading")
     if result.reason:
         return [KeepTogether([heading, text(f"Not assessed: {result.reason}.")])]
-    parts: list[Flowable] = [CondPageBreak(250), heading]
+    parts: list[Flowable] = [CondPageBreak(250 if result.plots else 100), heading]
     if analysis.research:
         parts.append(text(RESEARCH_NOTICE, "small"))
     if isinstance(result.detail, ReturnMap):

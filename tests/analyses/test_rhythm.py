@@ -42,6 +42,15 @@ def test_no_window_reaches_across_noise():
     assert (found["hr_max"], found["beats"]) == (pytest.approx(60), 101)
 
 
+def test_time_that_is_left_out_beside_noise_is_accounted_for():
+    rr_s = [1.0] * 10 + [0.2] + [1.0] * 10 + [20.0] + [1.0] * 10
+    noise = (Span(SpanKind.NOISE, 1.0, 4.0),)
+    result = rhythm_of(rr_s, marks_s=[2.5, 7.5], spans=noise)
+    assert result.notes[-1].endswith("3 intervals, 21.2 s in all.")
+    assert 3600 * values(result)["analysable"] == pytest.approx(50.2 - 3 - 21.2)
+    assert not any("Not analysable" in note for note in rhythm_of([1.0] * 20, spans=noise).notes)
+
+
 def test_a_pause_is_listed_from_two_seconds_and_flagged_from_three():
     result = rhythm_of([1.0, 1.999, 1.0, 2.0, 1.0, 2.999, 1.0, 3.0, 1.0])
     listed = [(row["duration_s"], row["remark"]) for row in episodes(result, "pause")]

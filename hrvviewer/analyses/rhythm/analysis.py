@@ -13,11 +13,13 @@ from hrvviewer.analyses.rhythm.findings import Findings, find
 from hrvviewer.analyses.rhythm.measures import QUANTITIES, Values, values_of
 from hrvviewer.analyses.rhythm.settings import THRESHOLDS
 from hrvviewer.analyses.study import Study
+from hrvviewer.model.arrays import Floats
 from hrvviewer.model.clock import HOUR_S, format_duration
 from hrvviewer.model.errors import NotComputableError
+from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SHORTEST_USABLE_S
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import Event, Measure, Result, counted
-from hrvviewer.model.spans import SpanKind, stretches_of
+from hrvviewer.model.spans import UNREADABLE, SpanKind, overlapping, stretches_of
 
 
 class Rhythm(Analysis):
@@ -102,5 +104,19 @@ def _notes(study: Study, findings: Findings) -> Iterator[str]:
     noise = stretches_of(study.recording.spans, SpanKind.NOISE)
     if len(noise):
         yield f"The recording is unreadable for {format_duration(float(np.diff(noise).sum()))}."
+    if len(left_out_s := _readable_but_unusable_s(study)):
+        yield (
+            f"Not analysable for an artefact mark, or a length outside {SHORTEST_USABLE_S:g} to "
+            f"{LONGEST_UNCONFIRMED_S:g} s: {counted(len(left_out_s), 'interval')}, "
+            f"{format_duration(float(left_out_s.sum()))} in all."
+        )
     if findings.sequence.letters.count("P") > 0.2 * len(findings.sequence.letters):
         yield "Many beats are paced, which can hide AF."
+
+
+def _readable_but_unusable_s(study: Study) -> Floats:
+    intervals = study.intervals
+    unusable = intervals.in_scope & ~intervals.usable
+    unreadable = (span for span in study.recording.spans if span.kind in UNREADABLE)
+    touching = overlapping(intervals.start_s[unusable], intervals.end_s[unusable], unreadable)
+    return intervals.rr_s[unusable][~touching]
