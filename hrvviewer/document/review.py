@@ -68,7 +68,7 @@ class Review:
             beats = replace(
                 beats,
                 corrected=np.zeros(len(beats), dtype=bool),
-                had_ectopy=bool(beats.label.any()),
+                had_ectopy=beats.names_ectopy,
             )
         return Review(beats, recording.spans, recording.patient, recording.markers)
 

@@ -77,7 +77,7 @@ class Beats:
     corrected
         The beats that a reviewer has set, which no threshold changes again.
     had_ectopy
-        Some label was not N before they were reviewed.
+        Some label was neither N nor Q before they were reviewed.
     """
 
     time_s: Floats
@@ -115,10 +115,23 @@ class Beats:
         return replace(self, **{n: c[chosen] for n, c in columns.items() if c is not None})
 
     @property
+    def names_ectopy(self) -> bool:
+        return bool(np.any((self.label != BeatClass.N) & (self.label != BeatClass.Q)))
+
+    @property
+    def only_n_and_q(self) -> bool:
+        """The file has both and no other label, as has an export of beats marked by timing."""
+        return not (self.automatic or self.had_ectopy or self.names_ectopy) and bool(
+            self.label.any()
+        )
+
+    @property
     def why_no_classes(self) -> str | None:
         """Why ventricular and supraventricular beats cannot be counted, if so."""
         if not self.classified:
             return "the file has no beat classes"
         if not (self.automatic or self.had_ectopy) and np.all(self.label == BeatClass.N):
             return "the file labels every beat N, and may never have been classified"
+        if self.only_n_and_q:
+            return "the file labels every beat N or Q, and may never have been classified"
         return None

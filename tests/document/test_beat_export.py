@@ -4,14 +4,22 @@ import numpy as np
 import pytest
 import wfdb
 
+from hrvviewer.cli.main import main
 from hrvviewer.document.beat_export import export_annotations, export_intervals
+from hrvviewer.document.opening import open_document
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.errors import FileError, NotComputableError
 from hrvviewer.model.intervals import intervals_between
 from hrvviewer.model.spans import Span, SpanKind
 from hrvviewer.readers import read_recording
 from tests.readers.builders import gaps
-from tests.support import beat_recording, signal_recording
+from tests.support import (
+    analyse,
+    beat_recording,
+    signal_recording,
+    sinus_intervals_s,
+    write_intervals,
+)
 
 RR_S = [0.8, 0.5, 1.1, 3000, 0.7, 0.9, 0.6]
 SPANS = (Span(SpanKind.GAP, *np.cumsum(RR_S)[2:4]), Span(SpanKind.AF, 3003, 3004))
@@ -42,6 +50,18 @@ def test_beats_without_classes_come_back_without(tmp_path, rr_file):
     export_annotations(read_recording(rr_file), tmp_path / "Müller 1.beats")
     assert wfdb.rdheader(str(tmp_path / "Müller 1")).fs == 1000
     assert not read_recording(tmp_path / "Müller 1.beats").beats.classified
+
+
+@pytest.mark.parametrize("command", [("export", "out.atr"), ("beats", "out.csv")])
+def test_marks_by_timing_do_not_come_back_as_classes(tmp_path, command):
+    rr_s = np.r_[sinus_intervals_s(200), 0.5, 1.1, sinus_intervals_s(200), 2.4, [0.8] * 50]
+    source, exported = write_intervals(tmp_path / "rr.txt", rr_s), tmp_path / command[1]
+    assert main([command[0], str(source), "-o", str(exported)]) == 0
+    before, after = (analyse(open_document(path), "rhythm") for path in (source, exported))
+    assert "N or Q" in after.measures["v_beats"].reason
+    for name in ("v_beats", "s_beats", "pauses"):
+        assert after.measures[name].value is before.measures[name].value is None
+    assert after.measures["long_intervals"].value == before.measures["long_intervals"].value == 1
 
 
 def test_a_foreign_header_stays_and_the_annotations_keep_their_own_rate(tmp_path):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrvviewer.analyses.parameters import Settings
-from hrvviewer.analyses.rhythm.tachogram import Tachogram
+from hrvviewer.analyses.rhythm.tachogram import Tachogram, believes_long_intervals
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Flags, moving_sum, runs_of
 from hrvviewer.model.spans import SpanKind, covered, merged, overlapping, stretches_of, without
@@ -62,7 +62,7 @@ class Episode:
 
 def long_intervals(study: Study, tachogram: Tachogram, settings: Settings) -> Iterator[Episode]:
     intervals, listed = tachogram.intervals, tachogram.intervals.clean
-    if not study.beats.classified and not study.recording.leads:
+    if not believes_long_intervals(study) and not study.recording.leads:
         # In a bare list, a hole of seconds was read as a gap, but may have been a pause.
         gaps = (span for span in study.recording.spans if span.kind is SpanKind.GAP)
         in_gap = overlapping(intervals.start_s, intervals.end_s, gaps)

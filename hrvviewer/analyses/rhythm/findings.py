@@ -15,7 +15,7 @@ from hrvviewer.analyses.rhythm.episodes import (
     rate_episodes,
     silences,
 )
-from hrvviewer.analyses.rhythm.tachogram import Tachogram, tachogram_of
+from hrvviewer.analyses.rhythm.tachogram import Tachogram, believes_long_intervals, tachogram_of
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Flags, Floats
 from hrvviewer.model.spans import SpanKind
@@ -90,7 +90,8 @@ def _unknown(study: Study, tachogram: Tachogram, settings: Settings) -> dict[str
         unknown |= {"v": reason, "s": reason}
     if beats.timing is None:
         unknown["premature"] = "the beats are not marked by timing"
-    if not beats.classified and not any(span.kind is SpanKind.PAUSE for span in recording.spans):
+    confirmed = any(span.kind is SpanKind.PAUSE for span in recording.spans)
+    if not believes_long_intervals(study) and not confirmed:
         unknown["pause"] = "without an ECG or beat classes, a long interval may be lost contact"
     marked = any(span.kind is SpanKind.AF for span in recording.spans)
     if SpanKind.AF not in recording.assessed and not marked:

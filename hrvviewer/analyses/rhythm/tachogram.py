@@ -51,6 +51,12 @@ class Tachogram:
         return start_s, end_s, 60 * (last - first + 1)[whole] / (end_s - start_s)
 
 
+def believes_long_intervals(study: Study) -> bool:
+    """In a bare list of intervals, a long one may as well be lost contact."""
+    beats = study.beats
+    return beats.classified and bool(study.recording.leads or not beats.only_n_and_q)
+
+
 def tachogram_of(study: Study) -> Tachogram:
     beats, intervals, recording = study.beats, study.intervals, study.recording
     rr_s = intervals.rr_s
@@ -59,8 +65,7 @@ def tachogram_of(study: Study) -> Tachogram:
     confirmed = covered(middle_s, pauses)
     seen = recording.leads or SpanKind.PAUSE in recording.assessed
     longest_s = LONGEST_UNCONFIRMED_S if seen else _LONGEST_LABELLED_PAUSE_S
-    # In a bare list of intervals, a long one may as well be lost contact.
-    empty = confirmed | ((rr_s <= longest_s) & beats.classified)
+    empty = confirmed | ((rr_s <= longest_s) & believes_long_intervals(study))
     timed = intervals.clean & intervals.in_scope & (rr_s >= _SHORTEST_TIMED_S)
     timed &= empty | (rr_s <= LONGEST_UNCONFIRMED_S)
     timed &= ~covered(middle_s, stretches_of(recording.spans, SpanKind.UNRATED))
