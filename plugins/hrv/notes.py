@@ -14,7 +14,8 @@ from .spectra import Spectra
 _LONG_TERM_S = 18 * 3600
 _MOST = 0.8
 _JUMP = 0.3
-_HARMLESS_HOLES = 0.02
+_FEW_HOLES, _HARMLESS_HOLES = 0.002, 0.02
+_METHODS_APART = 1.25
 
 
 def notes_on_intervals(study: Study, series: Series, values: Values) -> Iterator[str]:
@@ -72,8 +73,14 @@ def notes_on_spectra(series: Series, spectra: Spectra | str, wanted_s: float) ->
         yield f"The spectral windows are shortened to {format_duration(length_s)} to fit."
     if (share := spectra.windows.intervals_held / len(series)) < _MOST:
         yield f"The spectra rest on {share:.0%} of the NN intervals; the rest are too broken up."
-    if (missing := spectra.windows.missing.mean()) > _HARMLESS_HOLES:
+    missing = spectra.windows.missing.mean()
+    # Lomb-Scargle spreads slow waves over all bands at each hole, which a weak HF cannot bear.
+    welch_ms2, lomb_ms2 = (
+        s.power_ms2.get("hf", np.zeros(1)) for s in (spectra.welch, spectra.lomb)
+    )
+    apart = lomb_ms2.mean() > _METHODS_APART * welch_ms2.mean()
+    if missing > (_FEW_HOLES if apart else _HARMLESS_HOLES):
         yield (
-            f"Beats left out take {missing:.0%} of the spectral windows, which lowers HF by "
+            f"Beats left out take {missing:.1%} of the spectral windows, which lowers HF by "
             "Welch's method and raises it by Lomb-Scargle."
         )

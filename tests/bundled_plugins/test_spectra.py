@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import interpolate, signal
 
+from hrvviewer.document.opening import open_document
 from hrvviewer.model.spans import Span, SpanKind
 from tests.bundled_plugins.cases import (
     noted,
@@ -97,9 +98,29 @@ def test_labelled_ectopy_hardly_changes_the_bands(hour_ms):
     assert values(result_of("hrv", rr_ms))["hf"] > 400
 
 
+@pytest.mark.parametrize("record", ["nsr2db/nsr001", "nsr2db/nsr002", "nsrdb/16265"])
+def test_holes_bias_hf_no_more_than_the_manual_says(data, record):
+    study = open_document(data / f"{record}.hea").study
+    nn_ms = 1000 * study.intervals.rr_s[study.normal]
+    labels = np.where(np.random.default_rng(0).random(len(nn_ms) + 1) < 0.025, "V", "N")
+    whole, holed = values(result_of("hrv", nn_ms)), result_of("hrv", nn_ms, "".join(labels))
+    ratio = {name: values(holed)[name] / whole[name] for name in ("hf", "hf_lomb", "lf", "lf_lomb")}
+    assert 0.9 < ratio["hf"] < 0.98
+    assert 1.1 < ratio["hf_lomb"] < 1.92
+    assert (ratio["lf"], ratio["lf_lomb"]) == pytest.approx((1, 1), abs=0.015)
+    assert noted(holed, "Beats left out take")
+
+
+@pytest.mark.parametrize(("hf_ms", "is_noted"), [(4, True), (40, False)])
+def test_a_few_holes_are_noted_where_they_swamp_a_weak_hf(hf_ms, is_noted):
+    rr_ms = waves_ms(3600, {0.02: 60, 0.25: hf_ms})
+    result = result_of("hrv", *with_premature_beats(rr_ms, np.arange(100, 4400, 150)))
+    assert noted(result, "Beats left out take") == is_noted
+
+
 def test_frequent_ectopy_gives_a_note_and_then_no_spectrum(hour_ms):
     assert noted(
-        result_of("hrv", *with_premature_beats(hour_ms, np.arange(9, 4400, 40))), "take 5%"
+        result_of("hrv", *with_premature_beats(hour_ms, np.arange(9, 4400, 40))), "take 4.9%"
     )
     frequent = with_premature_beats(hour_ms, np.arange(9, 4490, 10))
     assert "too many beats are left out" in result_of("hrv", *frequent).measures["lf"].reason
