@@ -39,9 +39,11 @@ class Parameter:
 
     def accept(self, value: object) -> Cell:
         """A typed or typed-in value as this parameter's type, or SettingError."""
-        if self.automatic and (value is None or str(value).strip().lower() in ("", "auto")):
-            return None
         text = str(value).strip()
+        if self.automatic and (value is None or text.lower() in ("", "auto")):
+            return None
+        if self.kind is not str and self.automatic and text.lower() == self.automatic.lower():
+            return None
         if self.kind is not str:
             return self._accept_number(text)
         if self.choices and text not in self.choices:

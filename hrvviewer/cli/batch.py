@@ -17,7 +17,7 @@ from hrvviewer.batch.sheet import ERROR, FILE, STAMP, Row, Sheet, earlier_rows, 
 from hrvviewer.beats.findings import BeatSource
 from hrvviewer.cli import options as shared
 from hrvviewer.cli.importing import import_options
-from hrvviewer.cli.report import add_report_flags, report_options
+from hrvviewer.cli.report import add_report_flags, printed_ids, report_options
 from hrvviewer.document.document import Document
 from hrvviewer.document.opening import open_document
 from hrvviewer.document.tolerance_sets import apply_tolerance_set
@@ -98,7 +98,7 @@ def _columns_if_sound(options: argparse.Namespace) -> list[str]:
         apply_tolerance_set(empty, options.tolerances)
     shared.assign(empty, options.set)
     report_options(options, empty.analyses)
-    return columns_for(empty.analyses[name] for name in shared.selected_ids(empty, options))
+    return columns_for(empty.analyses[name] for name in printed_ids(empty, options))
 
 
 def _jobs(options: argparse.Namespace, earlier: list[dict[str, str]]) -> list[_Job]:
@@ -147,7 +147,7 @@ def _analyse(options: argparse.Namespace, job: _Job) -> Row:
         beats = BeatSource(options.beats)
         document = open_document(job.path, options=import_options(options), beats=beats)
         shared.apply_settings(document, argparse.Namespace(**vars(options), file=job.path))
-        results = {name: document.compute(name) for name in shared.selected_ids(document, options)}
+        results = {name: document.compute(name) for name in printed_ids(document, options)}
         faults = [str(result.reason) for result in results.values() if result.failed]
         faults += filter(None, [document.source.problem])
         row = row_of(document, results, ())

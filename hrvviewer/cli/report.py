@@ -7,6 +7,7 @@ from pathlib import Path
 
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.cli import options as shared
+from hrvviewer.document.document import Document
 from hrvviewer.model.errors import SettingError
 from hrvviewer.report.options import Paper, ReportOptions, read_logo, sections_named, sections_of
 
@@ -41,13 +42,20 @@ def report_options(options: argparse.Namespace, analyses: Registry) -> ReportOpt
     return ReportOptions(paper, options.clinic, options.logo, omitted, options.anonymise)
 
 
+def printed_ids(document: Document, options: argparse.Namespace) -> list[str]:
+    """The selected analyses, and those on request that --sections names one by one."""
+    named = {name.strip() for name in (options.sections or "").split(",")}
+    selected = shared.selected_ids(document, options)
+    return selected + [a.id for a in document.analyses if a.id in named and a.id not in selected]
+
+
 def run(options: argparse.Namespace) -> None:
     # The other commands start faster without reportlab.
     from hrvviewer.report.pdf import write_report
 
     document = shared.read_document(options)
     layout = report_options(options, document.analyses)
-    ids, progress = shared.selected_ids(document, options), shared.console_progress("Writing")
+    ids, progress = printed_ids(document, options), shared.console_progress("Writing")
     with redirect_stdout(sys.stderr):
         warnings = write_report(document, options.output, ids, progress, options=layout)
     progress.report(1)

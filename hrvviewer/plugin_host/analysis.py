@@ -36,6 +36,8 @@ class GuardedAnalysis(Analysis):
             return value
 
         def several(name: str, kind: type) -> tuple[Any, ...]:
+            if isinstance(given(name), Need | Part):
+                return (of_kind(given(name), kind, name),)
             require(not isinstance(given(name), str), f"{name} must be a tuple")
             return tuple(of_kind(item, kind, f"one of the {name}") for item in given(name))
 

@@ -1,7 +1,7 @@
 """Train the bundled networks, and for validation the same ones with a third of the patients out.
 
-    pip install "torch>=2.9"
-    python packaging/training/train.py DATA
+    .venv/bin/python -m pip install "torch>=2.9"
+    .venv/bin/python packaging/training/train.py DATA
 
 DATA holds PhysioNet's mitdb, svdb, cudb, nstdb, afdb, ltafdb, nsrdb, nsr2db, chf2db and fantasia.
 """

@@ -171,6 +171,7 @@ def test_unmarked_premature_beats_are_noted_and_the_outlier_limit_removes_them()
     filtered = result_of("hrv", rr_ms, settings={"outlier_limit": 20})
     assert values(filtered) == values(labelled)
     assert noted(filtered, "20 of 1,000")
+    assert values(result_of("hrv", rr_ms, settings={"outlier_limit": "off"})) == values(unmarked)
 
 
 def test_each_point_of_the_poincare_plot_leads_to_its_own_beat():

@@ -58,7 +58,7 @@ def return_map_sections():
         errors = np.array(list(references.return_map_errors(convention).values()))
         within = marked(f"{np.sum(errors <= 1)} of {len(errors)}", errors.max() <= 1)
         rows.append([convention, f"{relative:.0%} or {absolute}", within, f"{errors.max():.1%}"])
-    yield "Record by record, against the reference:"
+    yield "Record by record against the reference: the seven main lines, and under `published` Φ_5."
     yield table(["Convention", "Tolerance", "Figures within it", "Worst, of the tolerance"], rows)
 
     def separation(healthy, convention, figure):

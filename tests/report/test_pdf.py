@@ -25,6 +25,7 @@ from hrvviewer.report.typography import undrawable
 from tests.support import (
     beat_recording,
     pages_of,
+    plugin_running,
     signal_recording,
     sinus_intervals_s,
     write_intervals,
@@ -165,6 +166,14 @@ def test_five_minutes_of_intervals_give_hrv_and_claim_no_classes(tmp_path):
     assert f"RMSSD {document.compute('hrv').measures['rmssd'].text}" in first
     assert "Not assessed: the file has no beat classes" in first
     assert "Ventricular ectopy: none" not in first
+
+
+def test_a_section_on_request_is_computed_if_it_is_named(tmp_path, rr_file, drop_in):
+    drop_in("odd", plugin_running("return Result(X)", "on_demand, needs = True, Need.BEATS"))
+    command = ["report", str(rr_file), "-o", str(tmp_path / "out.pdf"), "--sections"]
+    for sections in ("hrv", "hrv,odd"):
+        assert main([*command, sections]) == 0
+        assert ("Odd one" in " ".join(pages_of(tmp_path / "out.pdf"))) == ("odd" in sections)
 
 
 def test_paper_logo_and_sections_are_as_chosen(tmp_path, rr_file, capsys):

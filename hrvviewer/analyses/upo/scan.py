@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hrvviewer.analyses.parallel import map_on_all_cores
 from hrvviewer.analyses.parameters import Settings
 from hrvviewer.analyses.protocol import Quantity, measures_of
 from hrvviewer.analyses.study import Study
@@ -16,6 +15,7 @@ from hrvviewer.analyses.upo.segment import RATE_HZ, choose_lead, read_segment
 from hrvviewer.analyses.upo.settings import OnRequest, embedding_of, shared_except
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.errors import NotComputableError
+from hrvviewer.model.parallel import map_on_all_cores
 from hrvviewer.model.plot import Axis, HeatMap, Plot
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import Cell, Column, Result, Table

@@ -5,11 +5,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from hrvviewer.analyses.parallel import map_on_all_cores
 from hrvviewer.analyses.upo.orbits import Recurrences
 from hrvviewer.analyses.upo.recurrence import recurrence_histogram, recurrence_times
 from hrvviewer.analyses.upo.segment import scale_to_unit
 from hrvviewer.model.arrays import Floats, Ints
+from hrvviewer.model.parallel import map_on_all_cores
 from hrvviewer.model.progress import Progress
 
 KINDS = {"phase": "Phase-randomised", "aaft": "Gaussian-scaled"}
