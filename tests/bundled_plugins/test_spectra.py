@@ -120,7 +120,7 @@ def test_a_few_holes_are_noted_where_they_swamp_a_weak_hf(hf_ms, is_noted):
 
 def test_frequent_ectopy_gives_a_note_and_then_no_spectrum(hour_ms):
     assert noted(
-        result_of("hrv", *with_premature_beats(hour_ms, np.arange(9, 4400, 40))), "take 4.9%"
+        result_of("hrv", *with_premature_beats(hour_ms, np.arange(9, 4400, 40))), "take 5.0%"
     )
     frequent = with_premature_beats(hour_ms, np.arange(9, 4490, 10))
     assert "too many beats are left out" in result_of("hrv", *frequent).measures["lf"].reason
