@@ -2,9 +2,11 @@
 
 import json
 import os
+import stat
 import time
 import uuid
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +19,11 @@ _RETRIES = 10
 def write_atomically(path: Path, data: bytes, *, replaces: bytes) -> None:
     """Write a whole file or leave what was there.
 
-    An existing file must begin with `replaces`, so a slip cannot overwrite a recording.
+    An existing file must begin with `replaces`, so a slip cannot overwrite a recording. It
+    keeps its permissions, and a link to it stays a link.
     """
-    temporary = path.parent / f".{uuid.uuid4().hex}.part"
+    target = Path(os.path.realpath(path))
+    temporary = target.parent / f".{uuid.uuid4().hex}.part"
     try:
         if path.exists():
             with path.open("rb") as existing:
@@ -27,10 +31,12 @@ def write_atomically(path: Path, data: bytes, *, replaces: bytes) -> None:
                     raise FileError(path, "a file of another kind has this name; choose a new one")
         try:
             with temporary.open("xb") as file:
+                with suppress(OSError):  # There may be no earlier file, or no modes on this disk.
+                    temporary.chmod(stat.S_IMODE(target.stat().st_mode) | stat.S_IWUSR)
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            _replace(temporary, path)
+            _replace(temporary, target)
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:

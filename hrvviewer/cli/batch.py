@@ -18,6 +18,7 @@ from hrvviewer.beats.findings import BeatSource
 from hrvviewer.cli import options as shared
 from hrvviewer.cli.importing import import_options
 from hrvviewer.cli.report import add_report_flags, printed_ids, report_options
+from hrvviewer.document.cohorts import load_cohort
 from hrvviewer.document.document import Document
 from hrvviewer.document.opening import open_document
 from hrvviewer.document.tolerance_sets import apply_tolerance_set
@@ -97,6 +98,10 @@ def _columns_if_sound(options: argparse.Namespace) -> list[str]:
     if options.tolerances:
         apply_tolerance_set(empty, options.tolerances)
     shared.assign(empty, options.set)
+    for path in options.cohort:
+        load_cohort(path)
+    if options.range and not 0 <= options.range[0] < options.range[1]:
+        raise SettingError("--range must start at 0 or later, and end after its start")
     report_options(options, empty.analyses)
     return columns_for(empty.analyses[name] for name in printed_ids(empty, options))
 

@@ -123,7 +123,7 @@ class Document(Reviewed):
         return f"{beats.source}{corrected}" if beats else "nowhere: there are none"
 
     def mark_saved(self, path: Path) -> None:
-        self.review_path, self._saved_state = path, self.state
+        self.review_path, self._saved_state = path.absolute(), self.state
 
     def mark_recovered(self, continues: Path | None) -> None:
         """It came from an automatic copy: the review that it belongs to lacks this work."""

@@ -8,8 +8,9 @@ import numpy as np
 from hrvviewer.analyses.protocol import plugin_of
 from hrvviewer.document.document import Document
 from hrvviewer.document.signing import completion_of, figures_have_changed
+from hrvviewer.document.verdicts import confirmed_findings
 from hrvviewer.model.recording import Recording
-from hrvviewer.model.result import Result
+from hrvviewer.model.result import Event, Result
 from hrvviewer.model.spans import SpanKind
 
 
@@ -47,6 +48,21 @@ def recording_json(recording: Recording) -> dict[str, object]:
     }
 
 
+def _still_confirmed(document: Document) -> list[Event]:
+    """Findings outside the analysed range cannot be looked up, and are taken to stand."""
+    review = document.review
+    if not review.confirmed or "rhythm" not in document.analyses:
+        return list(review.confirmed)
+    standing = {f.event for f in confirmed_findings(review, document.compute("rhythm").detail)}
+    ranges_s = document.study.ranges_s if document.scope.restricted else [(-np.inf, np.inf)]
+    return [
+        event
+        for event in review.confirmed
+        if event in standing
+        or not any(a <= event.start_s and event.end_s <= b for a, b in ranges_s)
+    ]
+
+
 def results_json(document: Document, results: Mapping[str, Result]) -> dict[str, object]:
     return {
         "recording": recording_json(document.recording),
@@ -54,7 +70,7 @@ def results_json(document: Document, results: Mapping[str, Result]) -> dict[str,
         "review": {
             "edits": len(document.history.done),
             "complete": bool(completion_of(document)) and not figures_have_changed(document),
-            "confirmed": [asdict(event) for event in document.review.confirmed],
+            "confirmed": [asdict(event) for event in _still_confirmed(document)],
         },
         "analyses": {
             analysis_id: {

@@ -53,7 +53,7 @@ def save_review(document: Document, path: Path, *, continues: Path | None = None
             recording.assessed,
             recording.synthetic,
             _relative(source.path, path) if source.path else None,
-            str(source.path) if source.path else None,
+            source.last_seen or (str(source.path) if source.path else None),
             source.options,
             source.fingerprint(),
         ),
@@ -162,7 +162,7 @@ def _find_source(
             problem = f"{place.name} has changed since it was reviewed, so its ECG is not shown."
         except RefusalError as error:
             problem = f"The recording cannot be read, so there is no ECG ({error})."
-    return bare, Source(bare, facts.fingerprint, problem)
+    return bare, Source(bare, facts.fingerprint, problem, facts.absolute_path)
 
 
 def _with_signal(recording: Recording, found: Recording) -> Recording:

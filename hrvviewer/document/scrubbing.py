@@ -13,6 +13,16 @@ _NO_UNIT = r"(?!\s*(?:mg|µg|μg|mcg|g|ml|iu|ie|u|units?|bpm|ms|s|beats)\b)"
 # After other numbers only a date with its full year counts, as at the end of a range.
 _NO_NUMBERS_END = r"(?:(?<!\d[-/.,])|(?=\d{4}[-/.]|\d\d?[./]\d\d?[./]\d{4}))"
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
+# How months begin in the languages of Europe, without accents. Any word would take "2 stents 2019".
+_MONTH_STEMS = """
+    jan feb mar apr may jun jul aug sep oct nov dec mai maj okt dez des fev avr jui aou ene abr ago
+    dic set gen mag giu lug ott out maa mei mrt ian iun iul noi sze sty lut kwi cze lip sie wrz paz
+    lis gru led unor brez dub kve cerv srp zari rij pros tammi helmi huhti touko kesa heina elo syys
+    loka joulu ocak subat nisan haz temm agu eyl ekim kasim aral янв фев мар апр мая маи июн июл авг
+    сен окт ноя дек яну юни юли сеп ное січ лют бер кві тра чер лип сер вер жов лис гру
+    ιαν φεβ μαρ απρ μαι ιου αυγ σεπ οκτ νοε δεκ
+"""
+_ANY_MONTH = rf"(?:{'|'.join(_MONTH_STEMS.split())})[^\W\d]{{0,9}}"
 _DAY, _YEAR = r"(?:0?[1-9]|[12]\d|3[01])", r"(?:19|20)\d\d"
 _NTH = rf"{_DAY}(?:st|nd|rd|th|\.)?"
 _DATES = (
@@ -21,7 +31,7 @@ _DATES = (
     rf"{_DAY}[-/.] ?{_DAY}[-/.] ?{_YEAR}",
     # With dashes and a short year it would be a schedule of doses.
     rf"(?:{_DAY}\.{_DAY}\.|{_DAY}/{_DAY}/)\d\d",
-    rf"(?:{_NTH}[-–])?{_NTH} (?:of |de )?[^\W\d]{{3,10}}\.?,? (?:de )?{_YEAR}",
+    rf"(?:{_NTH}[-–])?{_NTH} (?:of |de )?{_ANY_MONTH}\.?,? (?:de )?{_YEAR}",
     rf"{_NTH}[- ]?{_MONTH}[- ]?(?:19|20)?\d\d",
     rf"{_MONTH} {_NTH},? {_YEAR}",
 )

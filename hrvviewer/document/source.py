@@ -45,11 +45,19 @@ def same_content(first: Fingerprint, second: Fingerprint) -> bool:
 
 
 class Source:
-    """The recording behind a document. `problem` says why its ECG is not there, if so."""
+    """The recording behind a document.
+
+    `problem` says why its ECG is not there, if so, and `last_seen` where it was found before.
+    """
 
     def __init__(
-        self, recording: Recording, fingerprint: Fingerprint | None = None, problem: str = ""
+        self,
+        recording: Recording,
+        fingerprint: Fingerprint | None = None,
+        problem: str = "",
+        last_seen: str | None = None,
     ) -> None:
+        self.last_seen = last_seen
         self.path: Path | None = recording.path and recording.path.absolute()
         self.options: ImportOptions | None = recording.import_options
         self.problem = problem

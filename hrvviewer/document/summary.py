@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from hrvviewer.analyses.rhythm.episodes import Episode
-from hrvviewer.analyses.rhythm.findings import Findings
-from hrvviewer.analyses.rhythm.tables import OUT_OF_RANGE
+from hrvviewer.analyses.rhythm.findings import episodes_of, extremes_of
+from hrvviewer.analyses.rhythm.tables import NO_FINDING, NOT_ANALYSABLE, OUT_OF_RANGE
 from hrvviewer.document.document import Document
 from hrvviewer.model.clock import HOUR_S, format_duration
 from hrvviewer.model.progress import Progress
@@ -31,10 +31,8 @@ def _listed(*parts: object) -> str:
 class _Draft:
     def __init__(self, document: Document, rhythm: Result, hrv: Result) -> None:
         self._document, self._rhythm, self._hrv = document, rhythm, hrv
-        self._measures, detail = rhythm.measures, rhythm.detail
-        self._extremes = detail.extremes() if isinstance(detail, Findings) else {}
-        episodes = detail.episodes if isinstance(detail, Findings) else detail
-        self._episodes: list[Episode] = episodes if isinstance(episodes, list) else []
+        self._measures = rhythm.measures
+        self._extremes, self._episodes = extremes_of(rhythm.detail), episodes_of(rhythm.detail)
 
     def lines(self) -> Iterator[str]:
         yield self._ventricular_fibrillation()
@@ -182,8 +180,8 @@ class _Draft:
         rhythms = [row["rhythm"] for row in self._rhythm.tables["diary"].records()]
         if not rhythms:
             return ""
-        plain = rhythms.count("no finding")
-        unread = sum(rhythm in ("not analysable", OUT_OF_RANGE) for rhythm in rhythms)
+        plain = rhythms.count(NO_FINDING)
+        unread = sum(rhythm in (NOT_ANALYSABLE, OUT_OF_RANGE) for rhythm in rhythms)
         counts = _listed(
             f"{len(rhythms) - plain - unread:,} with a finding or noise nearby",
             f"{plain:,} without",

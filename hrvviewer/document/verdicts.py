@@ -1,12 +1,11 @@
 """The findings that a reviewer goes through, and what confirming or rejecting one does."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, Episode
-from hrvviewer.analyses.rhythm.findings import Findings
+from hrvviewer.analyses.rhythm.findings import episodes_of, extremes_of
 from hrvviewer.analyses.rhythm.tables import by_seriousness
 from hrvviewer.document import corrections
 from hrvviewer.document.review import Review
@@ -51,15 +50,13 @@ class Finding:
         return ", ".join(part for part in parts if part)
 
 
-def findings_to_review(findings: Findings | Sequence[Episode]) -> list[Finding]:
+def findings_to_review(findings: object) -> list[Finding]:
     """The most serious first. The extremes of rate follow VF, VT, pauses and AF.
 
-    A recording without beats has episodes alone.
+    `findings` is the `detail` of a rhythm result.
     """
-    extremes = findings.extremes() if isinstance(findings, Findings) else {}
-    episodes = findings.episodes if isinstance(findings, Findings) else findings
-    listed = []
-    for episode in by_seriousness(episodes):
+    extremes, listed = extremes_of(findings), []
+    for episode in by_seriousness(episodes_of(findings)):
         honours = [title.split()[0].lower() for title, one in extremes.items() if one is episode]
         title = EPISODE_TITLES[episode.kind]
         listed.append(
@@ -72,23 +69,36 @@ def findings_to_review(findings: Findings | Sequence[Episode]) -> list[Finding]:
     return listed[:urgent] + rates + listed[urgent:]
 
 
+def confirmed_findings(review: Review, findings: object) -> list[Finding]:
+    """Those that still stand: a later correction may have changed or removed one."""
+    confirmed = set(review.confirmed)
+    return [finding for finding in findings_to_review(findings) if finding.event in confirmed]
+
+
 def confirm(review: Review, episode: Episode) -> Review:
     """Suspected AF or VF is no longer suspected, and a long interval becomes a pause."""
     kind, spans = episode.kind, review.spans
     if span_kind := _SPAN_KINDS.get(kind):
         spans = tuple(
-            replace(span, suspected=False)
-            if span.kind is span_kind
-            and span.start_s < episode.end_s
-            and span.end_s > episode.start_s
-            else span
+            part
             for span in spans
+            for part in (_settled(span, episode) if span.kind is span_kind else [span])
         )
     elif kind == "long_interval":
         whole = corrections.unmark(review, [SpanKind.GAP], episode.start_s, episode.end_s)
         kind, spans = "pause", (*whole.spans, Span(SpanKind.PAUSE, episode.start_s, episode.end_s))
     event = Event(kind, episode.start_s, episode.end_s)
     return replace(review, spans=spans, confirmed=tuple(dict.fromkeys((*review.confirmed, event))))
+
+
+def _settled(span: Span, episode: Episode) -> list[Span]:
+    """What lies outside the episode, as under a range, has not been seen and stays suspected."""
+    start_s, end_s = max(span.start_s, episode.start_s), min(span.end_s, episode.end_s)
+    if not (span.suspected and start_s < end_s):
+        return [span]
+    inside = replace(span, start_s=start_s, end_s=end_s, suspected=False)
+    parts = replace(span, end_s=start_s), inside, replace(span, start_s=end_s)
+    return [part for part in parts if part.start_s < part.end_s]
 
 
 def reject(review: Review, episode: Episode, shown: Beats) -> tuple[Review, str]:

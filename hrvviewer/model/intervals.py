@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrvviewer.model.arrays import Flags, Floats, Ints, read_only
-from hrvviewer.model.beats import Beats
+from hrvviewer.model.beats import NO_TEMPLATE, Beats
 from hrvviewer.model.scope import within_ranges
 from hrvviewer.model.spans import UNREADABLE, Span, SpanKind, overlapping
 
 SHORTEST_USABLE_S = 0.25
 LONGEST_UNCONFIRMED_S = 2.5
+_SAME_BEAT_S = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,13 @@ def intervals_between(
 ) -> Intervals:
     """Derive the intervals. A tentative beat opens none, and spoils the one it falls in."""
     time_s, label, marks_s = beats.time_s, beats.label, beats.artefact_marks_s
+    if len(marks_s) and beats.corrected is not None and beats.template is not None:
+        # Where the ECG showed a beat that the file lacks, inserting it answers the mark.
+        inserted_s = time_s[beats.corrected & (beats.template == NO_TEMPLATE)]
+        before, after = np.searchsorted(
+            inserted_s, [marks_s - _SAME_BEAT_S, marks_s + _SAME_BEAT_S]
+        )
+        marks_s = marks_s[before == after]
     if beats.tentative is not None:
         marks_s = np.concatenate([marks_s, time_s[beats.tentative]])
         time_s, label = time_s[~beats.tentative], label[~beats.tentative]

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from reportlab.platypus import Flowable
 from reportlab.platypus import Table as Grid
 
-from hrvviewer.analyses.rhythm.findings import Findings
+from hrvviewer.analyses.rhythm.findings import extremes_of
+from hrvviewer.analyses.rhythm.measures import NONE_FOUND
 from hrvviewer.document.document import Document
 from hrvviewer.document.summary import HRV
 from hrvviewer.model.result import Measure
@@ -20,7 +21,6 @@ _RATES = ("beats", "beats_in_noise", "hr_min", "hr_min_at", "hr_mean", "hr_max",
 _PAUSES = ("pauses", "long_pauses", "longest_pause", "long_intervals")
 _FIBRILLATION = ("af_burden", "af_episodes", "af_longest", "af_rate", "vf_episodes")
 _KEY_HRV = ("sdnn", "sdann", "rmssd", "pnn50", "triangular_index", "lf_hf")
-_NONE_FOUND = "none was found"
 
 
 def key_figures(document: Document, width: float) -> Flowable:
@@ -31,8 +31,7 @@ def key_figures(document: Document, width: float) -> Flowable:
 
     def ectopy(family: str, origin: str, *more: str) -> _Figures:
         listed = figures(*(f"{family}_{name}" for name in _PATTERNS))
-        extremes = rhythm.detail.extremes() if isinstance(rhythm.detail, Findings) else {}
-        if (run := extremes.get(f"Fastest {origin} run")) and run.rate_bpm:
+        if (run := extremes_of(rhythm.detail).get(f"Fastest {origin} run")) and run.rate_bpm:
             listed.append((f"Fastest {family.upper()} run", Measure(run.rate_bpm, "bpm")))
         return listed + figures(f"{family}_bigeminy", f"{family}_trigeminy", *more)
 
@@ -81,7 +80,7 @@ def _box(title: str, figures: _Figures, width: float) -> Flowable:
     """Figures that lack a value for the same reason share one line."""
     rows: list[Flowable] = [text(title, "box_head")]
     for name, measure in figures:
-        if measure.reason in (None, _NONE_FOUND):
+        if measure.reason in (None, NONE_FOUND):
             value = "none" if measure.reason else measure.text[:60]
             value_pt = min(text_width(value, _FIGURE_PT, BOLD) + 2, 0.6 * width)
             cells = [text(name, "figure_title"), text(value, "figure")]
@@ -90,7 +89,7 @@ def _box(title: str, figures: _Figures, width: float) -> Flowable:
     for reason in dict.fromkeys(m.reason for _, m in figures):
         names = [name for name, measure in figures if measure.reason == reason]
         subject = "Not assessed" if len(names) == len(figures) else ", ".join(names)
-        if reason not in (None, _NONE_FOUND):
+        if reason not in (None, NONE_FOUND):
             rows.append(text(f"{subject}: {str(reason)[:300]}.", "small"))
     style = [
         *ROW_STYLE,

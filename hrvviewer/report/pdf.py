@@ -69,24 +69,29 @@ def make_report(
         return builder.build()
 
 
+def _preliminary(document: Document) -> Document:
+    twin, review = document.snapshot(), document.review
+    review = replace(review, sign_off=replace(review.sign_off, completion=None))
+    twin.restore(review, document.history, document.all_parameters())
+    return twin
+
+
 class _Builder:
     def __init__(
         self, document: Document, ids: Sequence[str], options: ReportOptions, progress: Progress
     ) -> None:
         quiet = progress.relayed()
         draft = draft_summary(document, quiet)
-        self._alerts = []
-        if signing.figures_have_changed(document):
-            document, review = document.snapshot(), document.review
-            review = replace(review, sign_off=replace(review.sign_off, completion=None))
-            document.restore(review, document.history, document.all_parameters())
-            self._alerts.append(signing.CHANGED_FIGURES)
-        if signing.summary_is_outdated(document, draft):
+        lapsed = signing.figures_have_changed(document)
+        self._alerts = [signing.CHANGED_FIGURES] if lapsed else []
+        if signing.summary_is_outdated(_preliminary(document) if lapsed else document, draft):
             self._alerts.append(signing.OUTDATED_SUMMARY)
         if options.anonymised:
             document, options = anonymised(document), replace(options, clinic="", logo=None)
             ids = [name for name in ids if Need.FOLLOW_UP not in document.analyses[name].needs]
             draft = draft_summary(document, quiet)
+        if lapsed:  # Only now, since anonymising needs the physician's name.
+            document = _preliminary(document)
         own = document.review.sign_off.summary
         self._summary = draft if own is None else own
         self._document, self._options, self._progress = document, options, progress

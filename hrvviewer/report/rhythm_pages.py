@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from reportlab.platypus import CondPageBreak, Flowable
 
-from hrvviewer.analyses.rhythm.findings import Findings
 from hrvviewer.document.document import Document
-from hrvviewer.document.verdicts import findings_to_review
+from hrvviewer.document.verdicts import confirmed_findings
 from hrvviewer.model.clock import HOUR_S
 from hrvviewer.model.plot import Axis, Bars, Plot
 from hrvviewer.model.result import Table, counted
@@ -62,10 +61,8 @@ def episodes(document: Document, width: float) -> Iterator[Flowable]:
     listed, found = (len(result.tables[name].rows) for name in ("longest", "episodes"))
     if found > listed or not found:
         yield text(f"{counted(found, 'episode')} in all.", "small")
-    if document.review.confirmed and isinstance(result.detail, Findings | list):
-        # Only those that still stand: a later correction may have changed or removed one.
-        confirmed = set(document.review.confirmed)
-        findings = [f for f in findings_to_review(result.detail) if f.event in confirmed]
+    if document.review.confirmed:
+        findings = confirmed_findings(document.review, result.detail)
         yield text(f"Confirmed by the reviewer: {counted(len(findings), 'finding')}", "subheading")
         for finding in findings[:_PRINTED_FINDINGS]:
             when = clock.format(finding.episode.start_s, day=True)

@@ -7,7 +7,7 @@ import numpy as np
 from reportlab.platypus import Flowable, KeepTogether
 
 from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, Episode
-from hrvviewer.analyses.rhythm.findings import Findings
+from hrvviewer.analyses.rhythm.findings import SLOWEST_RATE, episodes_of, extremes_of
 from hrvviewer.analyses.rhythm.tables import by_seriousness
 from hrvviewer.document.document import Document
 from hrvviewer.document.verdicts import Finding
@@ -43,10 +43,9 @@ def bookmarks_of(document: Document) -> list[Strip]:
 
 def findings_of(document: Document, width: float) -> list[Strip]:
     recording, detail = document.recording, document.compute("rhythm").detail
-    episodes = detail.episodes if isinstance(detail, Findings) else detail
-    grave = [e for e in episodes if e.kind in _GRAVE_KINDS] if isinstance(episodes, list) else []
+    grave = [episode for episode in episodes_of(detail) if episode.kind in _GRAVE_KINDS]
     titles = {e: [EPISODE_TITLES[e.kind]] for e in by_seriousness(grave)[:_GRAVE_STRIPS]}
-    for title, episode in detail.extremes().items() if isinstance(detail, Findings) else ():
+    for title, episode in extremes_of(detail).items():
         # One run is often both the longest and the fastest.
         titles.setdefault(episode, []).append(title)
     strips: list[Strip] = []
@@ -86,7 +85,7 @@ def _telling_centre_s(finding: Finding, recording: Recording, length_s: float) -
     time_s = time_s[slice(*np.searchsorted(time_s, (start_s - 1e-6, end_s + 1e-6)))]
     if len(time_s) < 2 or end_s - start_s <= length_s:
         return (start_s + end_s) / 2
-    at = (np.argmax if finding.title.startswith("Slowest") else np.argmin)(np.diff(time_s))
+    at = (np.argmax if finding.title.startswith(SLOWEST_RATE) else np.argmin)(np.diff(time_s))
     reach_s = length_s / 2 - _LEAD_IN_S / 3
     return float(np.clip(time_s[at : at + 2].mean(), start_s + reach_s, end_s - reach_s))
 

@@ -1,5 +1,6 @@
 """The main window: which document is open, and the start page when none is."""
 
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -47,6 +48,7 @@ class MainWindow(QMainWindow):
         sys.setswitchinterval(_TURN_S)
         self.preferences = preferences
         self.runner: Runner | None = None
+        self._saves = 0
         analyses = analyses or installed_plugins().analyses()
         self.start_page = StartPage()
         self.start_page.open_requested.connect(self.choose_file)
@@ -76,6 +78,11 @@ class MainWindow(QMainWindow):
     def busy(self) -> bool:
         return self.activities.busy or bool(self.runner and self.runner.busy)
 
+    @property
+    def _document(self) -> Document:
+        """Only while one is open."""
+        return self.workspace.strip.document
+
     def choose_file(self) -> None:
         folder = next((path.parent for path in self.preferences.recent), Path.home())
         title = "Open a recording or a review"
@@ -84,7 +91,7 @@ class MainWindow(QMainWindow):
 
     def open_file(self, path: Path) -> None:
         """Read in the background. The open document stays until, and unless, that succeeds."""
-        if self.runner and self.runner.document.review_path == path and self.saving.unsaved:
+        if self._has_open(path) and self.saving.unsaved:
             # A save on the way would change the very file that is being read.
             self.when_safe(lambda: self.opener.open(Opening(path)))
         else:
@@ -103,7 +110,7 @@ class MainWindow(QMainWindow):
 
     def reopen_with(self, beats: BeatSource) -> None:
         """Start again from the recording, with beats from the file or from the detector."""
-        recording = self.workspace.strip.document.recording
+        recording = self._document.recording
         if recording.path:
             options = recording.import_options or ImportOptions()
             self.opener.open(Opening(recording.path, options, beats=beats))
@@ -131,7 +138,7 @@ class MainWindow(QMainWindow):
         self.workspace.strip.paper.setFocus()
         folder = self.preferences.recovery_folder
         self.saving = Saving(
-            document, self.workspace, self.activities, folder, self._name, recovered
+            document, self.workspace, self.activities, folder, self._on_saved, recovered
         )
         self._name()
 
@@ -139,7 +146,7 @@ class MainWindow(QMainWindow):
         from hrvviewer.ui.report.dialog import ReportDialog  # The window opens sooner without it.
 
         self.workspace.patient.commit()
-        document, post = self.workspace.strip.document, self.activities.post
+        document, post = self._document, self.activities.post
         modal(ReportDialog(self, document, self.preferences, post, self.commands.export_report))
 
     def export_report(self) -> None:
@@ -245,10 +252,26 @@ class MainWindow(QMainWindow):
             announcer.subscribe(mark_if_modified)
 
     def _take(self, document: Document, recovered: Path | None) -> None:
-        self.when_safe(lambda: self.show_document(document, recovered))
+        def show() -> None:
+            path = document.review_path
+            if path and saves != self._saves and not recovered and self._has_open(path):
+                self.opener.open(Opening(path))  # It has just been saved over.
+            else:
+                self.show_document(document, recovered)
+
+        saves = self._saves
+        self.when_safe(show)
+
+    def _has_open(self, path: Path) -> bool:
+        own = self.runner.document.review_path if self.runner else None
+        return own is not None and os.path.realpath(own) == os.path.realpath(path)
+
+    def _on_saved(self) -> None:
+        self._saves += 1
+        self._name()
 
     def _name(self) -> None:
-        document = self.workspace.strip.document
+        document = self._document
         path = document.review_path
         # [*] is Qt's place for the mark of unsaved changes, so a name's own must be doubled.
         name = (path.name if path else document.recording.name).replace("[*]", "[*][*]")

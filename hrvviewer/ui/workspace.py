@@ -51,7 +51,7 @@ class Workspace(QMainWindow):
         self.ecg, self.intervals = EcgPage(self.display), IntervalPage()
         self.diary, self.patient = DiaryPage(trigger), PatientPage()
         self.events, self.templates = EventPanel(trigger), TemplatePanel(trigger)
-        self.changes, self.selection = HistoryPanel(), SelectionPanel(self.display, trigger)
+        self.changes, self.selection = HistoryPanel(trigger), SelectionPanel(self.display, trigger)
         self.results: dict[str, ResultPanel] = {}
         self.pages: dict[str, ResultPage] = {}
         self.tabs = QTabWidget(documentMode=True)

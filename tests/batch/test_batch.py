@@ -115,6 +115,8 @@ def test_a_process_that_dies_costs_one_row(folder, drop_in):
     [
         (["--set", "rhythm.pause_s=0"], "pause_s must be"),
         (["--jobs", "0"], "--jobs"),
+        (["--cohort", "typo.json"], "typo.json"),
+        (["--range", "5", "1"], "--range"),
         (["--logo", "none.png"], "logo"),
         (["-o", "{folder}/a.txt"], "another kind"),
     ],

@@ -5,17 +5,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from hrvviewer.beats.findings import with_findings
 from hrvviewer.beats.splitting import smaller_half
 from hrvviewer.document import corrections, verdicts
 from hrvviewer.document.document import Document
+from hrvviewer.document.json_export import results_json
 from hrvviewer.document.opening import open_document
 from hrvviewer.document.review import Bookmark, Notes
 from hrvviewer.document.review_file import open_review, save_review
 from hrvviewer.document.selection import inside_outline, odd_beat_times_s, prematurity_percent
-from hrvviewer.model.beats import COLUMNS, BeatClass
+from hrvviewer.model.beats import COLUMNS, BeatClass, Beats
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Marker, Patient
+from hrvviewer.model.scope import Scope
 from hrvviewer.model.spans import Span, SpanKind
 from tests.beats.synthetic import detected, ecg_mv, recording_of, steady_times_s
 from tests.support import analyse, beat_recording, values, write_intervals
@@ -241,6 +244,46 @@ def test_confirming_settles_suspected_af_and_a_long_interval():
         ("pause", "long"),
         ("af", ""),
     ]
+
+
+@pytest.mark.parametrize("range_s", [(0, 40), (20, 60)])
+def test_confirming_af_in_a_range_leaves_the_rest_of_it_suspected(range_s):
+    document = built([1.0] * 74, spans=(Span(SpanKind.AF, 5, 70, None, True),))
+
+    def af():
+        return next(f.episode for f in findings(document) if f.episode.kind == "af")
+
+    document.set_scope(Scope(range_s))
+    document.edit("", verdicts.confirm(document.review, af()))
+    assert af().remark == ""
+    document.set_scope(Scope())
+    assert (af().start_s, af().end_s, af().remark) == (5, 70, "suspected")
+
+
+def test_the_json_lists_a_confirmed_finding_only_while_it_stands():
+    document = built()
+
+    def listed():
+        return [event["kind"] for event in results_json(document, {})["review"]["confirmed"]]
+
+    run = findings(document)[0].episode
+    document.edit("", verdicts.confirm(document.review, run))
+    document.set_scope(Scope((30, 50)))
+    assert listed() == ["vt"]
+    document.set_scope(Scope())
+    assert listed() == ["vt"]
+    document.edit("", verdicts.reject(document.review, run, document.study.beats)[0])
+    assert listed() == []
+
+
+def test_inserting_the_beats_that_a_file_lacks_repairs_their_intervals():
+    time_s = steady_times_s(60)
+    beats = Beats(np.delete(time_s, [30, 31]), np.zeros(len(time_s) - 2, np.uint8), 0.004, "a test")
+    document = Document(with_findings(replace(recording_of(ecg_mv(time_s, 60)), beats=beats)))
+    for missed_s in time_s[30:32] + 0.01:
+        assert not document.study.intervals.usable.all()
+        document.edit("", corrections.insert_beat(document.review, missed_s, document.recording))
+    assert document.study.intervals.usable.all()
 
 
 def test_rejecting_a_rate_keeps_the_run_that_made_it():

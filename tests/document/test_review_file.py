@@ -92,6 +92,14 @@ def test_a_moved_source_is_reported_and_can_be_located(saved, tmp_path):
     assert len(open_document(saved).recording.leads) == 2
 
 
+def test_a_save_while_the_source_is_away_remembers_where_it_was(saved, tmp_path):
+    copy = shutil.copy(saved, tmp_path / "copy.hrvreview")
+    away = (saved.parent / "ecg").rename(tmp_path / "away")
+    save_review(open_document(copy), copy)
+    away.rename(saved.parent / "ecg")
+    assert len(open_document(copy).recording.leads) == 2
+
+
 def test_one_changed_sample_is_reported(saved):
     samples = saved.parent / "ecg" / "case.dat"
     data = bytearray(samples.read_bytes())

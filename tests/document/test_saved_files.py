@@ -60,6 +60,16 @@ def test_a_damaged_cohort_is_refused(tmp_path, old, new):
         load_cohort(tmp_path / "c.json")
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no modes, and links need a privilege")
+def test_saving_again_keeps_permissions_and_links(tmp_path):
+    (real := tmp_path / "real").write_bytes(b"PK old")
+    real.chmod(0o600)
+    (link := tmp_path / "link").symlink_to(real)
+    write_atomically(link, b"PK new", replaces=b"PK")
+    assert link.is_symlink()
+    assert (real.read_bytes(), real.stat().st_mode & 0o777) == (b"PK new", 0o600)
+
+
 def test_a_full_disk_leaves_the_earlier_file(tmp_path, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device")

@@ -111,7 +111,8 @@ def test_a_change_makes_it_preliminary_again(document, change, take_back):
 
 
 def test_other_figures_than_the_completed_ones_make_the_report_preliminary(document, tmp_path):
-    signing.mark_complete(document, "A. B.", draft_summary(document))
+    document.edit("", replace(document.review, notes=Notes(conclusion="Seen by Kowalczyk.")))
+    signing.mark_complete(document, "A. B. Kowalczyk", draft_summary(document))
     sign_off = document.review.sign_off
     as_another_version_found = replace(sign_off.completion, figures=(("rhythm.v_beats", 6),))
     sign_off = replace(sign_off, completion=as_another_version_found)
@@ -122,6 +123,10 @@ def test_other_figures_than_the_completed_ones_make_the_report_preliminary(docum
     assert "A. B." not in first
     assert "Reopened" not in pages_of(tmp_path / "out.pdf")[-1]
     assert signing.standing_completion(document) is None
+    write_report(document, tmp_path / "out.pdf", [], options=ReportOptions(anonymised=True))
+    first = pages_of(tmp_path / "out.pdf")[0]
+    assert "Seen by […]" in first
+    assert "PRELIMINARY" in first
 
 
 def test_the_mark_does_not_cover_hrv_that_was_not_there(document):
@@ -142,6 +147,7 @@ def test_the_mark_does_not_cover_hrv_that_was_not_there(document):
         ("Ann Lee", "LEE-884213", "lee-884213"),
         ("", "", "05.03.2024-06.03.2024,2024-03-05-2024-03-06, 3-5 March 2024"),
         ("", "", "3rd of March 2024, 12 Mar 24, 12. März 2024, 20240312, 3/12/24, May 1, 1950"),
+        ("", "", "5 août 2024, 5 de enero de 2024, 5 października 2024, 5 мая 2024, 5 Μαΐου 2024"),
     ],
 )
 def test_names_ids_and_dates_are_found_in_their_other_forms(name, identifier, text):
@@ -151,6 +157,7 @@ def test_names_ids_and_dates_are_found_in_their_other_forms(name, identifier, te
 @pytest.mark.parametrize(("name", "identifier"), [("Nguyen Van No", "2"), ("AF Black", "100")])
 def test_the_medicine_stays(name, identifier):
     text = "No AF. Blackout at 58.2 bpm, 2 runs above 100 bpm, 2,100 beats. 8-8-10, 25/25/50 mg."
+    text += " 2 stents 2019, 1 syncope 2023, CHA2DS2-VASc 3 stroke 2018."
     assert Scrubber([name], [identifier], ["100"])(text) == text
 
 

@@ -2,15 +2,18 @@ import shutil
 import stat
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+from PySide6.QtWidgets import QAbstractButton
 
 from hrvviewer.document.opening import open_document
+from hrvviewer.document.review_file import save_review
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.ui.review.recovery import abandoned_copies
 from tests.beats.synthetic import ecg_mv, steady_times_s, write_record
 from tests.support import ROOT
-from tests.ui.hands import press, question, reply
+from tests.ui.hands import press, question, reply, type_into
 
 
 @pytest.fixture
@@ -52,6 +55,37 @@ def test_opening_another_recording_asks_too_and_a_discard_leaves_no_copy(
     edited.open_file(rr_file)
     reply(qtbot, edited, "Discard")
     assert (edited.runner.document.recording.path, copies(edited)) == (rr_file, [])
+
+
+def test_reopening_the_open_review_by_another_name_shows_what_was_just_saved(
+    edited, review, qtbot, settle, monkeypatch
+):
+    press(edited, ".", "S")
+    monkeypatch.chdir(review.parent)
+    edited.open_file(Path(review.name))
+    reply(qtbot, edited, "Save")
+    settle(edited)
+    assert (len(edited.runner.document.history.done), edited.saving.unsaved) == (2, False)
+    assert edited.runner.document.review_path == review
+
+
+def test_saving_over_the_review_that_is_being_opened_shows_the_new_one(
+    edited, answer, qtbot, settle, rr_file, tmp_path
+):
+    save_review(open_document(rr_file), other := tmp_path / "other.hrvreview")
+    answer(other)
+    edited.open_file(other)
+    reply(qtbot, edited, "Save")
+    settle(edited)
+    assert len(edited.runner.document.history.done) == 1
+
+
+def test_the_docks_undo_takes_back_fresh_typing_and_not_the_correction_before(edited):
+    type_into(edited.workspace.patient.name, "A")
+    buttons = edited.workspace.docks["changes"].findChildren(QAbstractButton)
+    next(button for button in buttons if button.text() == "Undo").click()
+    review = edited.runner.document.review
+    assert (review.beats.label[0], review.patient.name) == (BeatClass.V, None)
 
 
 def test_a_failed_save_says_why_and_keeps_the_window_and_the_work(edited, qtbot, answer, tmp_path):

@@ -121,8 +121,8 @@ def fibrillation(
         marked = merged(marked, _AF_BRIDGE_S if span_kind is SpanKind.AF else 0)
         for whole in merged(np.concatenate([marked, stretches_of(recording.spans, span_kind)])):
             brief = span_kind is SpanKind.AF and whole[1] - whole[0] < settings["af_s"]
-            remark = "" if covered(whole[:1], marked)[0] else "suspected"
             for piece, (start_s, end_s) in enumerate(without(whole[None], outside).tolist()):
+                remark = "suspected" if len(without(np.array([[start_s, end_s]]), marked)) else ""
                 beats, rate_bpm = None, None
                 if tachogram and span_kind is SpanKind.AF:
                     beats, rate_bpm = tachogram.between(start_s, end_s)

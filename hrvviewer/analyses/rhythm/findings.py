@@ -1,5 +1,6 @@
 """Everything that the rhythm analysis finds, before it is put into measures and tables."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,6 +21,8 @@ from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Flags, Floats
 from hrvviewer.model.spans import SpanKind
 
+SLOWEST_RATE, FASTEST_RATE = "Slowest rate", "Fastest rate"
+NOT_BY_TIMING = "the beats are not marked by timing"
 RUN_KINDS = {"v": ("vt", "v_run"), "s": ("svt", "s_run"), "premature": ("premature_run",)}
 
 
@@ -48,7 +51,7 @@ class Findings:
         """What a reviewer confirms on the ECG, by title."""
         start_s, end_s, rate_bpm = self.windows
         found: dict[str, Episode | None] = {}
-        for title, pick in (("Slowest rate", np.argmin), ("Fastest rate", np.argmax)):
+        for title, pick in ((SLOWEST_RATE, np.argmin), (FASTEST_RATE, np.argmax)):
             if len(rate_bpm):
                 at = pick(rate_bpm.round(6))
                 span_s = float(start_s[at]), float(end_s[at])
@@ -60,6 +63,17 @@ class Findings:
             found[f"Longest {name} run"] = max(runs, key=lambda e: e.beats or 0, default=None)
             found[f"Fastest {name} run"] = max(runs, key=lambda e: e.rate_bpm or 0, default=None)
         return {title: episode for title, episode in found.items() if episode}
+
+
+def episodes_of(detail: object) -> list[Episode]:
+    """From the `detail` of a rhythm result, which for a recording without beats is only these."""
+    if isinstance(detail, Findings):
+        return detail.episodes
+    return list(detail) if isinstance(detail, Iterable) else []
+
+
+def extremes_of(detail: object) -> dict[str, Episode]:
+    return detail.extremes() if isinstance(detail, Findings) else {}
 
 
 def find(study: Study, settings: Settings) -> Findings:
@@ -89,7 +103,7 @@ def _unknown(study: Study, tachogram: Tachogram, settings: Settings) -> dict[str
     if reason := beats.why_no_classes:
         unknown |= {"v": reason, "s": reason}
     if beats.timing is None:
-        unknown["premature"] = "the beats are not marked by timing"
+        unknown["premature"] = NOT_BY_TIMING
     confirmed = any(span.kind is SpanKind.PAUSE for span in recording.spans)
     if not believes_long_intervals(study) and not confirmed:
         unknown["pause"] = "without an ECG or beat classes, a long interval may be lost contact"

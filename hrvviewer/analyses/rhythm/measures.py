@@ -7,7 +7,7 @@ import numpy as np
 
 from hrvviewer.analyses.protocol import Quantity
 from hrvviewer.analyses.rhythm.ectopy import FAMILIES
-from hrvviewer.analyses.rhythm.findings import RUN_KINDS, Findings
+from hrvviewer.analyses.rhythm.findings import FASTEST_RATE, RUN_KINDS, SLOWEST_RATE, Findings
 from hrvviewer.model.clock import HOUR_S
 
 Values = dict[str, float | str]
@@ -57,7 +57,7 @@ QUANTITIES = (
     *(replace(quantity, rare=True) for quantity in _ectopy("premature", "Premature")),
     Quantity("artefact_beats", "Artefacts by timing", rare=True),
 )
-_NONE_FOUND = "none was found"
+NONE_FOUND = "none was found"
 
 
 def values_of(findings: Findings) -> Values:
@@ -82,13 +82,13 @@ def values_of(findings: Findings) -> Values:
     by_topic["pause"] = {
         "pauses": len(pauses),
         "long_pauses": sum(pause.remark == "long" for pause in pauses),
-        "longest_pause": max((pause.duration_s for pause in pauses), default=_NONE_FOUND),
+        "longest_pause": max((pause.duration_s for pause in pauses), default=NONE_FOUND),
     }
     by_topic["af"] = {
         "af_burden": 100 * af_rr_s.sum() / (analysable_s or np.inf),
         "af_episodes": sum(not episode.continued for episode in af),
-        "af_longest": max((episode.duration_s for episode in af), default=_NONE_FOUND),
-        "af_rate": 60 / af_rr_s.mean() if len(af_rr_s) else _NONE_FOUND,
+        "af_longest": max((episode.duration_s for episode in af), default=NONE_FOUND),
+        "af_rate": 60 / af_rr_s.mean() if len(af_rr_s) else NONE_FOUND,
     }
     values: Values = {
         "beats": beats,
@@ -106,7 +106,7 @@ def _rates(findings: Findings) -> Values:
     rr_s = findings.tachogram.intervals.rr_s[findings.tachogram.usable]
     values: Values = {"hr_mean": 60 / rr_s.mean() if len(rr_s) else "no interval is usable"}
     extremes, too_short = findings.extremes(), "no unbroken stretch fills the window"
-    for name, title in (("hr_min", "Slowest rate"), ("hr_max", "Fastest rate")):
+    for name, title in (("hr_min", SLOWEST_RATE), ("hr_max", FASTEST_RATE)):
         window = extremes.get(title)
         values[name] = window.rate_bpm if window and window.rate_bpm else too_short
         values[f"{name}_at"] = window.start_s if window else too_short
@@ -125,7 +125,7 @@ def _ectopic_values(findings: Findings, family: str, beats: int) -> Values:
         "singles": ectopic - 2 * couplets - sum(run_beats),
         "couplets": couplets,
         "runs": len(run_beats),
-        "longest_run": max(run_beats, default=_NONE_FOUND),
+        "longest_run": max(run_beats, default=NONE_FOUND),
         "bigeminy": len(findings.of_kind(f"{family}_bigeminy")),
         "trigeminy": len(findings.of_kind(f"{family}_trigeminy")),
     }

@@ -12,6 +12,7 @@ from hrvviewer.model.plot import Axis, Band, Line, Plot
 from hrvviewer.model.recording import Marker, Recording
 from hrvviewer.model.result import Cell, Column, Table
 
+NO_FINDING, NOT_ANALYSABLE = "no finding", "not analysable"
 OUT_OF_RANGE = "outside the analysed range"
 _PRINTED_OF_A_KIND = 3
 _TREND_STEPS = 288
@@ -146,7 +147,7 @@ def _rhythm_at(findings: Findings, marker: Marker) -> tuple[float | None, str]:
     letters = findings.sequence.between(start_s, end_s)
     names = {"V": "V", "S": "S", "E": "premature", "Z": "in noise"}
     parts += [f"{letters.count(code)} {name}" for code, name in names.items() if code in letters]
-    return rate_bpm, ", ".join(parts) or ("no finding" if rate_bpm else "not analysable")
+    return rate_bpm, ", ".join(parts) or (NO_FINDING if rate_bpm else NOT_ANALYSABLE)
 
 
 def rate_plot(findings: Findings, recording: Recording, window_s: float) -> Plot:

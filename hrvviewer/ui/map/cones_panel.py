@@ -75,7 +75,7 @@ class ConeRow(QWidget):
         self.value.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
         self.value.setFixedWidth(6 * digit_px + 6)
         self.value.valueChanged.connect(self.tolerance_changed)
-        # With the focus still here, N and P would be typed instead of stepping through members.
+        # With the focus still here, J and K would be typed instead of stepping through members.
         self.value.editingFinished.connect(self.value.clearFocus)
         for control in (self.slider, self.value):
             control.setAccessibleName(f"Tolerance of {title} in radians")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from hrvviewer.analyses.rhythm.findings import NOT_BY_TIMING
 from hrvviewer.document.runner import Runner
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
@@ -66,7 +67,7 @@ class HeaderPanel(Panel):
         told = [
             sentence(reason)
             for reason in dict.fromkeys(reasons)
-            if reason and "timing" not in reason
+            if reason and reason != NOT_BY_TIMING
         ]
         about = (
             "The rate is minimum / mean / maximum. V and S are shares of the beats, AF of the time."

@@ -8,7 +8,6 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QDockWidget
 
-from hrvviewer.analyses.rhythm.findings import Findings
 from hrvviewer.document.runner import Runner, Status
 from hrvviewer.document.verdicts import Finding, findings_to_review
 from hrvviewer.model.result import Event
@@ -97,10 +96,7 @@ class EventPanel(Panel):
         self._confirmed = set(self.document.review.confirmed)
         if state.result and state.result is not self._listed:
             before = self.findings[self.tiles.rows[0]].event if self.tiles.rows else None
-            detail, self._listed = state.result.detail, state.result
-            self.findings = (
-                findings_to_review(detail) if isinstance(detail, Findings | list) else []
-            )
+            self._listed, self.findings = state.result, findings_to_review(state.result.detail)
             events = [finding.event for finding in self.findings]
             self.tiles.show_rows(len(events), events.index(before) if before in events else None)
         done = sum(finding.event in self._confirmed for finding in self.findings)

@@ -1,5 +1,7 @@
 """What was changed and when, newest first."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QDockWidget
@@ -13,8 +15,9 @@ from hrvviewer.ui.widgets.basics import STRETCH, ElidedLabel, button, column
 
 
 class HistoryPanel(Panel):
-    def __init__(self) -> None:
+    def __init__(self, trigger: Callable[[str], None] | None = None) -> None:
         super().__init__()
+        self._trigger = trigger or (lambda title: getattr(self.document, title.lower())())
         self.edits: list[Edit] = []
         self.tiles = Tiles(self._paint_edit, 2.45, "Changes")
         self.tiles.chosen.connect(self._show_place)
@@ -23,8 +26,8 @@ class HistoryPanel(Panel):
         self.setFocusProxy(self.tiles)
 
     def dock(self) -> QDockWidget:
-        undo = button("Undo", "Ctrl+Z", lambda: self.document.undo(), flat=True)
-        redo = button("Redo", "Ctrl+Shift+Z", lambda: self.document.redo(), flat=True)
+        undo = button("Undo", "Ctrl+Z", lambda: self._trigger("Undo"), flat=True)
+        redo = button("Redo", "Ctrl+Shift+Z", lambda: self._trigger("Redo"), flat=True)
         return make_dock("changes", "Changes", self, STRETCH, undo, redo)
 
     def bind(self, runner: Runner) -> None:

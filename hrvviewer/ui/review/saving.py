@@ -159,7 +159,7 @@ class Saving:
                 {"Save as…": partial(self.save_as, then)},
             )
             return
-        moved = path != self._document.review_path
+        moved = path.absolute() != self._document.review_path
         self._document.mark_saved(path)
         self._stamp = _stamp(path)
         if moved:
