@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from numbers import Integral
 from typing import Protocol
 
 from hrvviewer.analyses.parameters import Parameter, Settings
@@ -110,11 +111,12 @@ def run_analysis(
     except NotComputableError as error:
         result = Result(
             measures={q.name: Measure(None, q.unit, str(error)) for q in analysis.quantities},
-            tables={name: Table(name, (), (), printed=False) for name in analysis.table_names},
             reason=str(error),
             failed=isinstance(error, PluginError),
         )
-    return replace(result, parameters=dict(settings))
+    lacking = (name for name in analysis.table_names if name not in result.tables)
+    tables = {**result.tables, **{name: Table(name, (), (), printed=False) for name in lacking}}
+    return replace(result, tables=tables, parameters=dict(settings))
 
 
 def measures_of(analysis: Analysis, values: Mapping[str, float | str]) -> dict[str, Measure]:
@@ -125,7 +127,7 @@ def measures_of(analysis: Analysis, values: Mapping[str, float | str]) -> dict[s
         measures[quantity.name] = (
             Measure(None, quantity.unit, value)
             if isinstance(value, str)
-            else Measure(value if isinstance(value, int) else float(value), quantity.unit)
+            else Measure(int(value) if isinstance(value, Integral) else float(value), quantity.unit)
         )
     return measures
 

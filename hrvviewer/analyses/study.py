@@ -10,7 +10,12 @@ from hrvviewer.model.arrays import Flags, read_only
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.cohort import Cohort
 from hrvviewer.model.errors import NotComputableError
-from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, Intervals, intervals_between
+from hrvviewer.model.intervals import (
+    LONGEST_UNCONFIRMED_S,
+    Intervals,
+    between_normal_beats,
+    intervals_between,
+)
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.scope import Scope
 from hrvviewer.model.spans import SpanKind
@@ -84,11 +89,7 @@ class Study:
         intervals = self.intervals
         normal = intervals.usable & intervals.in_scope & ~intervals.in_af
         normal &= intervals.rr_s <= LONGEST_UNCONFIRMED_S
-        # Beats that have neither a class nor a mark by timing are all Q.
-        if self.beats.classified or self.beats.timing is not None:
-            normal &= intervals.opening_label == BeatClass.N
-            normal &= intervals.closing_label == BeatClass.N
-        return read_only(normal)
+        return read_only(normal & between_normal_beats(self.beats, intervals))
 
     def share_of_time(self, flags: Flags) -> float:
         """How much of the analysable time in scope the flagged `intervals` take, from 0 to 1."""

@@ -1,1 +1,1 @@
-"""Work on beats that needs the ECG."""
+"""Finding and judging beats and rhythms, from the ECG or from their timing."""

@@ -11,7 +11,7 @@ from hrvviewer.beats.pauses import with_confirmed_pauses
 from hrvviewer.beats.quality import LONGEST_PAUSE_S
 from hrvviewer.beats.scoring import match
 from hrvviewer.beats.templates import find_templates
-from hrvviewer.beats.timing import marked_by_timing
+from hrvviewer.beats.timing import MISSED_BEAT, marked_by_timing
 from hrvviewer.model.arrays import Floats, moving_quantile
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.errors import SettingError
@@ -22,7 +22,6 @@ from hrvviewer.model.spans import SpanKind, covered, in_unreadable, stretches_of
 
 LOWEST_RATE_HZ = 60
 _VALIDATED_RATE_HZ = 100
-_MISSED_BEAT = 1.75
 _DOUBTED_S = 2.0
 _FOUND_IN_ECG = frozenset({SpanKind.NOISE, SpanKind.VF, SpanKind.PAUSE})
 
@@ -143,6 +142,6 @@ def _missed_by_file_s(recording: Recording, beats: Beats, unmatched_s: Floats) -
     within = (
         (following > 0) & (following < len(beats)) & ~in_unreadable(unmatched_s, recording.spans)
     )
-    long = (rr_s > _MISSED_BEAT * moving_quantile(rr_s, 8)) & (rr_s <= LONGEST_PAUSE_S)
+    long = (rr_s > MISSED_BEAT * moving_quantile(rr_s, 8)) & (rr_s <= LONGEST_PAUSE_S)
     long &= beats.automatic | (rr_s >= _DOUBTED_S)
     return np.asarray(unmatched_s[within][long[following[within] - 1]])

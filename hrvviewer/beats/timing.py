@@ -21,11 +21,12 @@ from hrvviewer.model.spans import (
 )
 
 DEFAULT_PREMATURITY_PERCENT = 20.0
+MISSED_BEAT = 1.75
+"""An interval of this many usual ones is taken to hide a beat."""
 
 _REFERENCE_INTERVALS = 8
 # A premature beat is also sudden; sinus arrhythmia gets there over several beats.
 _SUDDEN = 0.9
-_MISSED_BEAT = 1.75
 _FAST_S = 0.6
 _LONGEST_SLOW_RUN, _LONGEST_FAST_RUN = 8, 60
 _SETTLING_BEATS = 7
@@ -89,7 +90,7 @@ def _timing_of(
             # Two short intervals that make one normal one: a false beat, or an interpolated one.
             if not run and abs(own_s + intervals_s[index + 1] - usual_s) < 0.1 * usual_s:
                 mark = Timing.ARTEFACT
-        elif own_s >= _MISSED_BEAT * usual_s and after_normal:
+        elif own_s >= MISSED_BEAT * usual_s and after_normal:
             mark = Timing.ARTEFACT
         elif after_normal and shaped[index + 1]:
             normal_s.append(own_s)

@@ -133,5 +133,5 @@ class Beats:
         if not (self.automatic or self.had_ectopy) and np.all(self.label == BeatClass.N):
             return "the file labels every beat N, and may never have been classified"
         if self.only_n_and_q:
-            return "the file labels every beat N or Q, and may never have been classified"
+            return "the file labels no beat ectopic, and may never have been classified"
         return None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrvviewer.model.arrays import Flags, Floats, Ints, read_only
-from hrvviewer.model.beats import NO_TEMPLATE, Beats
+from hrvviewer.model.beats import NO_TEMPLATE, BeatClass, Beats
 from hrvviewer.model.scope import within_ranges
 from hrvviewer.model.spans import UNREADABLE, Span, SpanKind, overlapping
 
@@ -47,6 +47,15 @@ class Intervals:
 
     def __len__(self) -> int:
         return len(self.rr_s)
+
+
+def between_normal_beats(beats: Beats, intervals: Intervals) -> Flags:
+    """Beats that have neither a class nor a mark by timing are all Q, and pass for normal."""
+    if not beats.classified and beats.timing is None:
+        return np.ones(len(intervals), dtype=bool)
+    normal: Flags = intervals.opening_label == BeatClass.N
+    normal &= intervals.closing_label == BeatClass.N
+    return normal
 
 
 def intervals_between(

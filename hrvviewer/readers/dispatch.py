@@ -13,6 +13,7 @@ from hrvviewer.model.recording import LONGEST_RECORDING_S, Recording
 from hrvviewer.readers import ishne
 from hrvviewer.readers.containers import member_names
 from hrvviewer.readers.edf import is_edf, read_edf
+from hrvviewer.readers.files import ZIP_MARK
 from hrvviewer.readers.leads import MOST_LEADS
 from hrvviewer.readers.rr import fit, mibf, sections, xml
 from hrvviewer.readers.table import Preview, preview_table, read_beat_list, read_table
@@ -88,9 +89,9 @@ def _reader_for(path: Path) -> _Reader:
         return _without_options(ishne.read_ishne)
     if is_edf(head):
         return read_edf
-    if head.startswith(b".FIT", 8):
+    if fit.is_fit(head):
         return _without_options(fit.read_fit)
-    if head.startswith(b"PK\x03\x04"):
+    if head.startswith(ZIP_MARK):
         is_workbook = WORKBOOK in member_names(path)
         return read_table if is_workbook else _without_options(xml.read_zipped_xml)
     foreign = next((name for at, mark, name in _FOREIGN if head.startswith(mark, at)), None)

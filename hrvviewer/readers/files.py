@@ -5,6 +5,8 @@ from pathlib import Path
 
 from hrvviewer.model.errors import FileError
 
+ZIP_MARK = b"PK\x03\x04"
+
 
 def folded(name: str) -> str:
     """Copying between systems changes the case of names, and how their accents are composed."""

@@ -9,7 +9,8 @@ from hrvviewer.model.errors import FileError
 from hrvviewer.readers import ishne
 from hrvviewer.readers.dispatch import HEAD_BYTES
 from hrvviewer.readers.edf import is_edf
-from hrvviewer.readers.files import folded, read_head
+from hrvviewer.readers.files import ZIP_MARK, folded, read_head
+from hrvviewer.readers.rr.fit import is_fit
 from hrvviewer.readers.table import read_beat_list
 from hrvviewer.readers.text import looks_like_text
 from hrvviewer.readers.wfdb.header import read_header
@@ -58,8 +59,8 @@ def _named_by(header_path: Path) -> list[Path]:
 
 
 def _is_wfdb_data(head: bytes) -> bool:
-    marked = head.startswith((ishne.SIGNAL_MARK, ishne.ANNOTATION_MARK, b"PK\x03\x04"))
-    return not (marked or is_edf(head) or head.startswith(b".FIT", 8) or looks_like_text(head))
+    marked = head.startswith((ishne.SIGNAL_MARK, ishne.ANNOTATION_MARK, ZIP_MARK))
+    return not (marked or is_edf(head) or is_fit(head) or looks_like_text(head))
 
 
 def _holds_beats(path: Path, head: bytes) -> bool:

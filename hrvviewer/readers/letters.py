@@ -19,13 +19,23 @@ _CLASSES = {
 }
 _ARTEFACTS = "XZC|~"
 _NOTES = '+"![]'
+# Only beside capitals: in a file of small letters, n is no escape beat.
+_WFDB_LETTERS = {"e": "S", "n": "S", "r": "V", "f": "P", "x": '"'}
 KNOWN_LETTERS = frozenset("".join(_CLASSES) + _ARTEFACTS + _NOTES)
+
+
+def with_own_letters(letters: Letters) -> Letters:
+    if np.isin(letters, list("NLR/")).any():
+        for wfdb_letter, own in _WFDB_LETTERS.items():
+            letters = np.where(letters == wfdb_letter, own, letters)
+    return letters
 
 
 def lettered_beats(
     time_s: Floats, letters: Letters, resolution_s: float, file_name: str
 ) -> tuple[Beats, tuple[Span, ...], list[str]]:
     """The beats, the noise between artefact marks that follow each other, and warnings."""
+    letters = with_own_letters(letters)
     label = np.full(len(letters), BeatClass.Q, dtype=np.uint8)
     for symbols, beat_class in _CLASSES.items():
         label[np.isin(letters, list(symbols))] = beat_class

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hrvviewer.document.document import Document
 from hrvviewer.document.opening import open_recording
 from hrvviewer.model.clock import Clock
-from hrvviewer.model.scope import Scope
+from hrvviewer.model.scope import Period, Scope
 from hrvviewer.model.spans import Span, SpanKind
 from hrvviewer.readers.demo import rhythm as demo_truth
 from tests.support import analyse, beat_recording, column, values
@@ -203,3 +203,11 @@ def test_runs_agree_with_the_annotators_rhythm_marks(data):
     runs_s = sorted(row["start_s"] for kind in ("vt", "v_run") for row in episodes(result, kind))
     assert runs_s == pytest.approx(marks_s, abs=1)
     assert values(result)["v_beats"] == np.count_nonzero(np.array(peer.symbol) == "V")
+
+
+def test_af_counts_as_an_episode_although_its_first_part_in_the_period_is_noise():
+    spans = Span(SpanKind.NOISE, 0, 400), Span(SpanKind.AF, 0, 30_000)
+    document = Document(beat_recording([1.0] * 30_000, spans=spans, clock=Clock(dt.time(22, 55))))
+    document.set_scope(Scope(period=Period.DAY))
+    found = values(analyse(document, "rhythm"))
+    assert (found["af_burden"], found["af_episodes"]) == (100, 1)

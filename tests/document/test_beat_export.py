@@ -58,7 +58,7 @@ def test_marks_by_timing_do_not_come_back_as_classes(tmp_path, command):
     source, exported = write_intervals(tmp_path / "rr.txt", rr_s), tmp_path / command[1]
     assert main([command[0], str(source), "-o", str(exported)]) == 0
     before, after = (analyse(open_document(path), "rhythm") for path in (source, exported))
-    assert "N or Q" in after.measures["v_beats"].reason
+    assert "no beat ectopic" in after.measures["v_beats"].reason
     for name in ("v_beats", "s_beats", "pauses"):
         assert after.measures[name].value is before.measures[name].value is None
     assert after.measures["long_intervals"].value == before.measures["long_intervals"].value == 1

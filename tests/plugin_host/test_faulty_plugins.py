@@ -86,6 +86,20 @@ def test_a_fault_in_running(drop_in, rr_file, capsys, body, named):
         assert named in said
 
 
+def test_counts_stay_whole_and_a_declared_table_is_always_there(drop_in, rr_file, capsys):
+    body = "return Result(measures_of(self, {'x': np.int64(5)}))"
+    drop_in("odd", plugin_running(body))
+    drop_in(
+        "even", plugin_running("return Result(reason='no')", "id, table_names = 'even', ('t',)")
+    )
+    assert main(["analyze", str(rr_file), "--only", "odd,even", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)["analyses"]
+    assert (repr(found["odd"]["measures"]["x"]["value"]), found["even"]["tables"]) == (
+        "5",
+        {"t": []},
+    )
+
+
 def test_numpy_values_and_prints_leave_the_json_sound(drop_in, rr_file, capsys):
     table = "Table('T', (Column('a', 'A'),), ((np.int64(3),), (np.float32(0.5),)))"
     body = f"print('hello'); return Result({{'x': Measure(np.int64(2))}}, {{'t': {table}}})"

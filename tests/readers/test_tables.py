@@ -6,12 +6,14 @@ import numpy as np
 import openpyxl
 import pytest
 
+from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.errors import AmbiguousFileError, FileError
 from hrvviewer.model.import_options import Content, ImportOptions
 from hrvviewer.readers import containers, read_recording
 from hrvviewer.readers.rr_column import read_rr_column
 from hrvviewer.readers.table.shape import looks_like_ecg
 from tests.readers.builders import gaps, spiky_mv, warned
+from tests.support import analyse
 
 RR_S = [0.812, 1.024, 0.79, 0.95]
 ECG_MV = spiky_mv(8).round(3)
@@ -178,6 +180,27 @@ def test_a_unit_that_cannot_be_right_is_not_believed(read):
     (lead,) = read(f"ECG [U V]\n{samples}", rate_hz=250).leads
     np.testing.assert_allclose(lead.read_mv(399, 402), [np.nan, *ECG_MV[:2]], atol=1e-6)
     assert not read(f"ECG (mV)\n{samples}", rate_hz=250).leads[0].calibrated
+
+
+@pytest.mark.parametrize("gains", [(1, 1000), (1000, 1)])
+def test_the_stored_options_read_unlike_leads_as_they_were(read, gains):
+    rows = lines("{},{}", *(gain * ECG_MV for gain in gains))
+    first = read(f"II (mV),V1 (mV)\n{rows}", rate_hz=250)
+    for recording in (first, read_recording(first.path, options=first.import_options)):
+        assert [lead.calibrated for lead in recording.leads] == [gain == 1 for gain in gains]
+
+
+def test_the_small_letters_of_wfdb_count_only_beside_capitals(read):
+    def beats_of(letters):
+        return read("Beat time (s),Label\n" + lines("{},{}", range(len(letters)), letters)).beats
+
+    assert beats_of("NNNenrfxN").label.tolist() == [BeatClass[name] for name in "NNNSSVPN"]
+    assert not beats_of("nnnnnvnnn").classified
+
+
+def test_a_list_of_intervals_labelled_n_keeps_its_pause(read):
+    recording = read("RR (ms),Label\n" + lines("{},N", [*[800] * 50, 3500, *[800] * 50]))
+    assert analyse(recording, "rhythm").measures["longest_pause"].value == 3.5
 
 
 def test_a_spoilt_first_row_is_not_taken_for_the_titles(read):

@@ -54,6 +54,14 @@ def test_a_segment_opens_its_whole_record(tmp_path, name):
     assert (recording.name, gaps(recording)) == ("whole", [(2, 3), (5, 7)])
 
 
+def test_a_missing_segment_header_costs_only_its_ecg(tmp_path):
+    write(tmp_path, "a 1 250 500\na.dat 16 200 16 0 0 0 0 II", "a.dat", "a.hea")
+    (tmp_path / "whole.hea").write_text("whole/2 1 250 1000\na 500\nb 500\n")
+    recording = read_recording(tmp_path / "whole.hea")
+    np.testing.assert_allclose(recording.leads[0].read_mv(0, 500), COUNTS / 200)
+    assert any("segments are missing" in warning for warning in recording.warnings)
+
+
 def test_other_signals_are_no_leads_and_unknown_scales_are_marked(tmp_path):
     described = {"RESP": "200", "C3-A2": "200/uV", "ECG": "10/adu", "V5": "0", "II": "200"}
     lines = [f"r.dat 16 {gain} 16 0 0 0 0 {name}" for name, gain in described.items()]

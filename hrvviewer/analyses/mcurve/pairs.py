@@ -6,8 +6,8 @@ import numpy as np
 
 from hrvviewer.analyses.deferred import csgraph, sparse, spatial
 from hrvviewer.model.arrays import Flags, Floats, Ints
-from hrvviewer.model.beats import BeatClass, Beats
-from hrvviewer.model.intervals import Intervals
+from hrvviewer.model.beats import Beats
+from hrvviewer.model.intervals import Intervals, between_normal_beats
 
 FILTERS = ("labels", "dbscan")
 _NORMAL_RR_S = (0.3, 2.0)
@@ -58,9 +58,7 @@ def filter_pairs(intervals: Intervals, beats: Beats, method: str) -> tuple[Pairs
         kept = largest_cluster(points_ms, 1000 * beats.resolution_s)
     else:
         normal = (rr_s >= _NORMAL_RR_S[0]) & (rr_s <= _NORMAL_RR_S[1]) & ~intervals.in_af
-        if beats.classified or beats.timing is not None:
-            normal &= intervals.opening_label == BeatClass.N
-            normal &= intervals.closing_label == BeatClass.N
+        normal &= between_normal_beats(beats, intervals)
         smooth = np.abs(pairs.second_s - pairs.first_s) < _LARGEST_CHANGE * pairs.mean_s
         kept = both(normal)[usable] & smooth
     return pairs[kept], pairs[~kept]

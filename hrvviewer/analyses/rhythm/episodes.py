@@ -121,7 +121,8 @@ def fibrillation(
         marked = merged(marked, _AF_BRIDGE_S if span_kind is SpanKind.AF else 0)
         for whole in merged(np.concatenate([marked, stretches_of(recording.spans, span_kind)])):
             brief = span_kind is SpanKind.AF and whole[1] - whole[0] < settings["af_s"]
-            for piece, (start_s, end_s) in enumerate(without(whole[None], outside).tolist()):
+            continued = False
+            for start_s, end_s in without(whole[None], outside).tolist():
                 remark = "suspected" if len(without(np.array([[start_s, end_s]]), marked)) else ""
                 beats, rate_bpm = None, None
                 if tachogram and span_kind is SpanKind.AF:
@@ -129,7 +130,8 @@ def fibrillation(
                     if rate_bpm is None:  # Nothing of it can be analysed.
                         continue
                 kind = "af_brief" if brief else span_kind.value
-                yield Episode(kind, start_s, end_s, beats, rate_bpm, remark, continued=piece > 0)
+                yield Episode(kind, start_s, end_s, beats, rate_bpm, remark, continued)
+                continued = True
 
 
 def in_counted_af(tachogram: Tachogram, episodes: list[Episode]) -> Flags:

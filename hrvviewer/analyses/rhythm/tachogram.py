@@ -6,7 +6,7 @@ import numpy as np
 
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Flags, Floats
-from hrvviewer.model.beats import Timing
+from hrvviewer.model.beats import BeatClass, Timing
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, Intervals
 from hrvviewer.model.spans import SpanKind, covered, stretches_of
 
@@ -53,8 +53,11 @@ class Tachogram:
 
 def believes_long_intervals(study: Study) -> bool:
     """In a bare list of intervals, a long one may as well be lost contact."""
-    beats = study.beats
-    return beats.classified and bool(study.recording.leads or not beats.only_n_and_q)
+    beats, intervals = study.beats, study.intervals
+    if study.recording.leads or not beats.only_n_and_q:
+        return beats.classified
+    # In a list of intervals, the beat that opens each run has no label of its own.
+    return beats.classified and not np.any(intervals.closing_label[intervals.clean] == BeatClass.Q)
 
 
 def tachogram_of(study: Study) -> Tachogram:

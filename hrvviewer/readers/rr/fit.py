@@ -20,6 +20,10 @@ _FILLER_MS = 65_535
 _STAMP_STEP_S = 3.0
 
 
+def is_fit(head: bytes) -> bool:
+    return head.startswith(b".FIT", 8)
+
+
 def read_fit(path: Path) -> Recording:
     """Intervals have no stamps; each takes that of the next message that has one."""
     if path.stat().st_size > _LARGEST_BYTES:

@@ -83,7 +83,11 @@ def read_ecg(
     if gaps:
         warnings.append(f"Samples are missing in {len(gaps)} place(s); those are gaps.")
     clock, clock_warnings = find_start(table, meaning.times, body.clocks)
-    unit = units[0] if named[0].calibrated else UNKNOWN_UNIT
+    # The options give one unit to every lead, so leads that differ must be read as they were now.
+    kept_units = {
+        u if lead.calibrated else UNKNOWN_UNIT for u, lead in zip(units, named, strict=True)
+    }
+    unit = kept_units.pop() if len(kept_units) == len(set(units)) == 1 else None
     return Recording(
         name=table.path.stem,
         format="ecg-text",
@@ -93,9 +97,7 @@ def read_ecg(
         leads=named,
         spans=gaps,
         warnings=(*warnings, *clock_warnings, *unit_warnings(named)),
-        import_options=replace(
-            options, unit=unit if len(set(units)) == 1 else None, rate_hz=timing.rate_hz
-        ),
+        import_options=replace(options, unit=unit, rate_hz=timing.rate_hz),
     )
 
 

@@ -15,7 +15,7 @@ from hrvviewer.model.import_options import (
     ImportOptions,
 )
 from hrvviewer.readers import names
-from hrvviewer.readers.letters import KNOWN_LETTERS
+from hrvviewer.readers.letters import KNOWN_LETTERS, with_own_letters
 from hrvviewer.readers.table.columns import Column, Kind
 from hrvviewer.readers.table.layout import Table
 from hrvviewer.readers.table.roles import NAMES_INTERVALS, NAMES_RATES, Role
@@ -64,7 +64,8 @@ def _column_named(table: Table, name: str) -> Column:
 
 
 def _holds_labels(column: Column) -> bool:
-    known = [cell.strip(" \"'") in KNOWN_LETTERS for cell in column.cells]
+    letters = with_own_letters(np.array([cell.strip(" \"'") for cell in column.cells], dtype="U8"))
+    known = [letter in KNOWN_LETTERS for letter in letters.tolist()]
     return sum(known) > 0.8 * len(known) and column.role in (
         Role.LABEL,
         Role.UNKNOWN,

@@ -8,7 +8,7 @@ from hrvviewer.model.errors import AmbiguousFileError, FileError
 from hrvviewer.model.import_options import Content, ImportOptions
 from hrvviewer.model.recording import Recording
 from hrvviewer.readers import names
-from hrvviewer.readers.files import read_head
+from hrvviewer.readers.files import ZIP_MARK, read_head
 from hrvviewer.readers.table.beats import read_beat_times, read_intervals
 from hrvviewer.readers.table.ecg import read_ecg
 from hrvviewer.readers.table.layout import NoTableError, Table, find_table
@@ -81,7 +81,7 @@ def _read(table: Table, options: ImportOptions, most_rows: int | None = None) ->
 
 def _tables(path: Path) -> dict[str, Table]:
     """The sheets that hold a table, by name. Text has one, without a name."""
-    if read_head(path, 4) != b"PK\x03\x04":
+    if read_head(path, 4) != ZIP_MARK:
         return {"": find_table(path, text_rows(path))}
     sheets = Workbook(path).sheets
     if len(sheets) > _MOST_SHEETS:

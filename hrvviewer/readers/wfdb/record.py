@@ -8,7 +8,7 @@ from hrvviewer.model.recording import Recording
 from hrvviewer.model.spans import SpanKind
 from hrvviewer.readers.files import folded, siblings
 from hrvviewer.readers.wfdb.annotations import Annotations, read_annotations
-from hrvviewer.readers.wfdb.header import Header, read_header
+from hrvviewer.readers.wfdb.header import NO_FILE, Header, read_header
 from hrvviewer.readers.wfdb.labels import (
     beats_in,
     comments_in,
@@ -111,8 +111,9 @@ def read_lone_annotations(path: Path, rate_hz: float | None) -> Recording | None
 
 
 def _files_of(header: Header) -> tuple[Path, ...]:
-    names = dict.fromkeys(name for name, _ in header.segments if name != "~")
-    headers = [header, *(read_header(header.locate(f"{name}.hea")) for name in names)]
+    names = dict.fromkeys(name for name, _ in header.segments if name != NO_FILE)
+    segments = (header.locate(f"{name}.hea") for name in names)
+    headers = [header, *map(read_header, filter(Path.is_file, segments))]
     paths = [path for one in headers for path in (one.path, *sorted(signal_paths(one)))]
     return tuple(dict.fromkeys(filter(Path.is_file, paths)))
 
