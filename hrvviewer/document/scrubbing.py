@@ -21,8 +21,13 @@ _MONTH_STEMS = """
     loka joulu ocak subat nisan haz temm agu eyl ekim kasim aral янв фев мар апр мая маи июн июл авг
     сен окт ноя дек яну юни юли сеп ное січ лют бер кві тра чер лип сер вер жов лис гру
     ιαν φεβ μαρ απρ μαι ιου αυγ σεπ οκτ νοε δεκ
+    sijec velja ozuj travnj svib kolov rujn studen avg saus vasar kovo baland geguz birzel liep
+    rugp rugs spal lapkr jaan veeb juun juul dets shkurt prill qersh korr gusht shtat tetor nentor
+    dhjet eanair feabh aibr beal iuil lunasa fomh samh nollaig ionawr chwef mawrth ebrill mehef
+    gorff awst hydref tachw rhagf urta otsa apir ekai uzta abuz irai urri azar aben frar mejj gunj
+    lulj awwis јан феб мај јун јул нов дец студз сакав красав чэрв ліп жніу кастр ліст снеж
 """
-_ANY_MONTH = rf"(?:{'|'.join(_MONTH_STEMS.split())})[^\W\d]{{0,9}}"
+_ANY_MONTH = rf"(?:(?:{'|'.join(_MONTH_STEMS.split())})[^\W\d]{{0,9}}|medi)"
 _DAY, _YEAR = r"(?:0?[1-9]|[12]\d|3[01])", r"(?:19|20)\d\d"
 _NTH = rf"{_DAY}(?:st|nd|rd|th|\.)?"
 _DATES = (

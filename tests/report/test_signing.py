@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 from pypdf import PdfReader
+from PySide6.QtCore import QLocale
 
 from hrvviewer.document import corrections, signing
 from hrvviewer.document.document import Document
@@ -152,6 +153,17 @@ def test_the_mark_does_not_cover_hrv_that_was_not_there(document):
 )
 def test_names_ids_and_dates_are_found_in_their_other_forms(name, identifier, text):
     assert Scrubber([name], [identifier], [])(text).strip(" ,_[…]-") == ""
+
+
+def test_dates_are_found_with_the_months_of_europes_languages():
+    languages = "en de fr es it pt nl sv da nb is fi et lv lt pl cs sk sl hr hu ro sq mt cy eu tr"
+    dates = [
+        f"5 {QLocale(language).monthName(month)} 2024"
+        for language in f"{languages} ru uk be bg sr mk el".split()
+        for month in range(1, 13)
+    ]
+    scrub = Scrubber([], [], [])
+    assert [date for date in dates if scrub(date) != "[…]"] == []
 
 
 @pytest.mark.parametrize(("name", "identifier"), [("Nguyen Van No", "2"), ("AF Black", "100")])
