@@ -42,10 +42,9 @@ class Parameter:
         text = str(value).strip()
         if self.automatic and (value is None or text.lower() in ("", "auto")):
             return None
-        if self.kind is not str and self.automatic and text.lower() == self.automatic.lower():
-            return None
         if self.kind is not str:
-            return self._accept_number(text)
+            named = self.automatic and text.lower() == self.automatic.lower()
+            return None if named else self._accept_number(text)
         if self.choices and text not in self.choices:
             raise SettingError(f"{self.name} must be {' or '.join(self.choices)}, not {text!r}")
         if self.check:

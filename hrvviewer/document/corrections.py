@@ -18,14 +18,13 @@ from hrvviewer.document.review import Review
 from hrvviewer.model.arrays import Flags, Floats
 from hrvviewer.model.beats import COLUMNS, NO_TEMPLATE, BeatClass, Beats, Timing, same_shape_as
 from hrvviewer.model.errors import FileError, SettingError
-from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S
+from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SAME_BEAT_S
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Event
 from hrvviewer.model.spans import Span, SpanKind, without
 
 MARKABLE: tuple[SpanKind, ...] = (SpanKind.NOISE, SpanKind.AF, SpanKind.VF, SpanKind.UNRATED)
 _Stretch = TypeVar("_Stretch", Span, Event)
-_CLOSEST_BEATS_S = 0.1
 _MOST_CHECKED_INTERVALS = 50
 _CONTEXT_BEATS = 200
 _TIMING_OF_CLASS = {
@@ -79,7 +78,7 @@ def move_beat(review: Review, index: int, time_s: float, recording: Recording) -
         ends_s = {name: time_s for name in ("start_s", "end_s") if getattr(stretch, name) == old_s}
         return replace(stretch, **cast(dict[str, Any], ends_s))
 
-    if abs(time_s - old_s) < _CLOSEST_BEATS_S:
+    if abs(time_s - old_s) < SAME_BEAT_S:
         # It is the same beat, timed better: a pause and a confirmation that end on it stand.
         spans = tuple(following(s) if s.kind is SpanKind.PAUSE else s for s in review.spans)
         confirmed = tuple(map(following, review.confirmed))
@@ -149,8 +148,8 @@ def _with_spans(review: Review, spans: tuple[Span, ...]) -> Review:
 def _with_beat(beats: Beats, time_s: float, row: dict[str, Any], recording: Recording) -> Beats:
     if not 0 <= time_s <= recording.duration_s:
         raise SettingError("that lies outside the recording")
-    if np.abs(beats.time_s - time_s).min(initial=np.inf) < _CLOSEST_BEATS_S:
-        raise SettingError(f"there is a beat within {1000 * _CLOSEST_BEATS_S:.0f} ms already")
+    if np.abs(beats.time_s - time_s).min(initial=np.inf) < SAME_BEAT_S:
+        raise SettingError(f"there is a beat within {1000 * SAME_BEAT_S:.0f} ms already")
     at, row = np.searchsorted(beats.time_s, time_s), row | {"time_s": time_s}
     columns: dict[str, Any] = {
         name: np.insert(column, at, row.get(name, 0))

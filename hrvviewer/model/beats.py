@@ -121,9 +121,9 @@ class Beats:
     @property
     def only_n_and_q(self) -> bool:
         """The file has both and no other label, as has an export of beats marked by timing."""
-        return not (self.automatic or self.had_ectopy or self.names_ectopy) and bool(
-            self.label.any()
-        )
+        if self.automatic or self.had_ectopy or self.names_ectopy:
+            return False
+        return BeatClass.Q in self.label
 
     @property
     def why_no_classes(self) -> str | None:

@@ -12,7 +12,8 @@ from hrvviewer.model.spans import UNREADABLE, Span, SpanKind, overlapping
 
 SHORTEST_USABLE_S = 0.25
 LONGEST_UNCONFIRMED_S = 2.5
-_SAME_BEAT_S = 0.1
+SAME_BEAT_S = 0.1
+"""Two times that are closer belong to one beat."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +67,7 @@ def intervals_between(
     if len(marks_s) and beats.corrected is not None and beats.template is not None:
         # Where the ECG showed a beat that the file lacks, inserting it answers the mark.
         inserted_s = time_s[beats.corrected & (beats.template == NO_TEMPLATE)]
-        before, after = np.searchsorted(
-            inserted_s, [marks_s - _SAME_BEAT_S, marks_s + _SAME_BEAT_S]
-        )
+        before, after = np.searchsorted(inserted_s, [marks_s - SAME_BEAT_S, marks_s + SAME_BEAT_S])
         marks_s = marks_s[before == after]
     if beats.tentative is not None:
         marks_s = np.concatenate([marks_s, time_s[beats.tentative]])
