@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hrvviewer.beats.scoring import LEARNING_PERIOD_S, Tally
 from hrvviewer.cli.options import console_progress, warn
-from hrvviewer.document.evaluation import HeldOut, Scores, gross, record_files, score_recording
+from hrvviewer.evaluation.records import HeldOut, Scores, gross, record_files, score_recording
 from hrvviewer.model.errors import FileError, RefusalError
 from hrvviewer.model.result import NO_VALUE
 from hrvviewer.readers import read_recording

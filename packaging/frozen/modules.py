@@ -20,6 +20,7 @@ _UNUSED = """
     setuptools urllib3 vtk vtkmodules.all
 """
 EXCLUDED = [
+    "hrvviewer.training",
     *f"{_COPYLEFT} {_NOT_FOR_ANALYSES} {_UNUSED}".split(),
     *(f"vtkmodules.{name}" for name in vtk_parts.LEFT_OUT.split()),
 ]
@@ -46,4 +47,4 @@ def data_files() -> list[tuple[str, str]]:
 
 def _is_for_use(name: str) -> bool:
     unwanted = "tests conftest __main__ _plugins _pyinstaller cupy dask distutils f2py torch"
-    return not set(unwanted.split()) & set(name.split("."))
+    return name not in EXCLUDED and not set(unwanted.split()) & set(name.split("."))

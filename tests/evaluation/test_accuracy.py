@@ -3,8 +3,8 @@ import json
 import pytest
 
 from hrvviewer.cli.main import main
-from hrvviewer.document.evaluation import gross
-from tests.evaluation import accuracy
+from hrvviewer.evaluation.records import gross
+from hrvviewer.training.scoring import accuracy
 
 pytestmark = pytest.mark.usefixtures("data")
 

@@ -4,9 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from augment import Random, log_uniform
 from torch.nn import functional
-from torch_layers import TorchLayers, fit
 
 from hrvviewer.beats.fibrillation import interval_features, plausible
 from hrvviewer.beats.layers import Tensor
@@ -15,6 +13,8 @@ from hrvviewer.model.arrays import Floats, moving_quantile
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.intervals import intervals_between
 from hrvviewer.readers import read_recording
+from hrvviewer.training.augment import Random, log_uniform
+from hrvviewer.training.torch_layers import TorchLayers, fit
 
 _INTERVALS = 384
 _BATCH = 32

@@ -2,18 +2,18 @@
 
 from pathlib import Path
 
-import augment
 import numpy as np
 import torch
-from corpus import Example
 from torch.nn import functional
-from torch_layers import TorchLayers, fit, masked_mean
 
 from hrvviewer.beats.conditioning import FRAME, RATE_HZ
 from hrvviewer.beats.layers import Tensor
 from hrvviewer.beats.networks import SIGNAL_CLASSES, signal_network
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.beats import BeatClass
+from hrvviewer.training import augment
+from hrvviewer.training.corpus import Example
+from hrvviewer.training.torch_layers import TorchLayers, fit, masked_mean
 
 _SAMPLES = 16 * RATE_HZ
 _BATCH = 24

@@ -1,12 +1,19 @@
 """Rhythms that few records show enough of: premature beats, sinus arrhythmia and long runs."""
 
 import numpy as np
-from augment import Random, bump, log_uniform, played_at, pulse_train, white_noise
-from corpus import Example
 
 from hrvviewer.beats.conditioning import RATE_HZ
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.beats import BeatClass
+from hrvviewer.training.augment import (
+    Random,
+    bump,
+    log_uniform,
+    played_at,
+    pulse_train,
+    white_noise,
+)
+from hrvviewer.training.corpus import Example
 
 # The P wave and the QRS keep their shape; the time between them gives.
 _KEPT_BEFORE, _KEPT_AFTER = 0.2 * RATE_HZ, 0.1 * RATE_HZ

@@ -3,13 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-import augment
 import numpy as np
 import torch
-from corpus import Example
-from retime import retimed, with_ventricular_runs
 from torch.nn import functional
-from torch_layers import TorchLayers, fit
 
 from hrvviewer.beats.classes import class_features
 from hrvviewer.beats.conditioning import RATE_HZ
@@ -21,6 +17,10 @@ from hrvviewer.model.arrays import Floats, Ints, moving_sum
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Lead
+from hrvviewer.training import augment
+from hrvviewer.training.corpus import Example
+from hrvviewer.training.retime import retimed, with_ventricular_runs
+from hrvviewer.training.torch_layers import TorchLayers, fit
 
 _VERSIONS = 12
 _VERSION_SAMPLES = 600 * RATE_HZ

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from corpus import Example
 
 from hrvviewer.beats.conditioning import FRAME, LEVEL_STEP_S, RATE_HZ, remove_baseline
 from hrvviewer.model.arrays import Flags, Floats
 from hrvviewer.model.beats import CONDUCTED, BeatClass
+from hrvviewer.training.corpus import Example
 
 Random = np.random.Generator
 _LOW_PASS = np.sinc(np.arange(-8, 9) * 80 / RATE_HZ) * np.kaiser(17, 4) * 80 / RATE_HZ

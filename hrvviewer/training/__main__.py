@@ -1,7 +1,7 @@
 """Train the bundled networks, and for validation the same ones with a third of the patients out.
 
-    .venv/bin/python -m pip install "torch>=2.9"
-    .venv/bin/python packaging/training/train.py DATA
+    .venv/bin/python -m pip install -e ".[train]"
+    .venv/bin/python -m hrvviewer.training DATA
 
 DATA holds PhysioNet's mitdb, svdb, cudb, nstdb, afdb, ltafdb, nsrdb, nsr2db, chf2db and fantasia.
 """
@@ -13,16 +13,17 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-import corpus
-from af_model import read_rhythm, teaches_rhythm, train_af
-from class_model import Lesson, lessons_from, train_classes
-from signal_model import train_signal
 from threadpoolctl import threadpool_limits
+
+from hrvviewer.training import corpus
+from hrvviewer.training.af_model import read_rhythm, teaches_rhythm, train_af
+from hrvviewer.training.class_model import Lesson, lessons_from, train_classes
+from hrvviewer.training.signal_model import train_signal
 
 _ROOT = Path(__file__).resolve().parents[2]
 # The last leaves out no record.
 _FOLDERS = [
-    *(_ROOT / "tests" / "evaluation" / "held_out" / f"fold-{k}" for k in range(corpus.FOLDS)),
+    *(Path(__file__).parent / "held_out" / f"fold-{k}" for k in range(corpus.FOLDS)),
     _ROOT / "resources" / "models",
 ]
 _CLASSIFIED = {"mitdb": "atr", "svdb": "atr"}

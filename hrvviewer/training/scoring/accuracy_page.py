@@ -1,4 +1,4 @@
-"""Write docs/accuracy.md: python -m tests.evaluation.accuracy_page"""
+"""Write docs/accuracy.md: python -m hrvviewer.training.scoring.accuracy_page"""
 
 import numpy as np
 from sleepecg import detect_heartbeats
@@ -8,18 +8,16 @@ from hrvviewer.beats.scoring import Tally, score_beats
 from hrvviewer.model.beats import Beats
 from hrvviewer.model.spans import SpanKind, stretches_of
 from hrvviewer.readers import read_recording
-from tests.evaluation import accuracy
-from tests.evaluation.validation_page import marked, table
-from tests.support import ROOT
+from hrvviewer.training.scoring import accuracy
 
 INTRODUCTION = """# Accuracy
 
 How well beats, classes, AF and VF are found. This page is written by
 
-    .venv/bin/python -m tests.evaluation.accuracy_page
+    .venv/bin/python -m hrvviewer.training.scoring.accuracy_page
 
 from the PhysioNet records in `HRVVIEWER_DATA`, labelled by each database's contributors.
-`hrvviewer evaluate FOLDER --held-out tests/evaluation/held_out` prints the figures of each record.
+`hrvviewer evaluate FOLDER --held-out hrvviewer/training/held_out` prints each record's figures.
 
 **Every record is scored by weights that were trained without its patient**, in three folds. The
 bundled weights are trained on all of them, so scoring those on these records would flatter. The
@@ -35,6 +33,15 @@ PEERS = {
     "sleepecg": detect_heartbeats,
     "wfdb's xqrs": lambda values_mv, rate_hz: xqrs_detect(values_mv, rate_hz, verbose=False),
 }
+
+
+def marked(text, within):
+    return text if within else f"**{text}**"
+
+
+def table(header, rows):
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
 def pair(tally, target=(0, 0), digits=1):
@@ -136,4 +143,4 @@ def fibrillation_sections():
 
 if __name__ == "__main__":
     parts = [INTRODUCTION, *beat_sections(), *fibrillation_sections()]
-    (ROOT / "docs" / "accuracy.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
+    (accuracy.ROOT / "docs" / "accuracy.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")

@@ -1,5 +1,6 @@
 """Detection, classes, AF and VF on PhysioNet records, by weights that never saw the patient."""
 
+import os
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
@@ -8,11 +9,13 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import resample_poly
 
-from hrvviewer.document.evaluation import HeldOut, gross, score_recording
+from hrvviewer.evaluation.records import HeldOut, gross, score_recording
+from hrvviewer.model.recording import Lead
 from hrvviewer.readers import read_recording
-from tests.support import DATA, lead_of
 
-HELD_OUT = HeldOut(Path(__file__).parent / "held_out")
+ROOT = Path(__file__).resolve().parents[3]
+DATA = Path(os.environ.get("HRVVIEWER_DATA", ROOT.parent / "shared" / "data"))
+HELD_OUT = HeldOut(Path(__file__).parents[1] / "held_out")
 DS1 = "101 106 108 109 112 114 115 116 118 119 122 124 201 203 205 207 208 209 215 220 223 230"
 SETS = {
     "mitdb DS1": [f"mitdb/{name}.atr" for name in DS1.split()],
@@ -43,7 +46,8 @@ def samples_mv(recording):
 
 def with_samples(recording, values_mv, rate_hz=None):
     rate_hz = rate_hz or recording.leads[0].fs_hz
-    return replace(recording, leads=tuple(lead_of(row, rate_hz) for row in values_mv))
+    leads = (Lead("II", rate_hz, len(row), lambda a, b, row=row: row[a:b]) for row in values_mv)
+    return replace(recording, leads=tuple(leads))
 
 
 def scaled(recording, factor):

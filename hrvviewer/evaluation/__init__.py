@@ -1,0 +1,1 @@
+"""Scoring the automatic findings against reference labels."""
