@@ -15,6 +15,11 @@ from pathlib import Path
 
 from tests.support import DATA
 
+MOST_OF_PEERS = 2
+MOST_GROWTH = 12
+MOST_DAY_MB = 600
+MOST_TEN_DAYS_MB = 1200
+
 PEER = """
 import sys, sleepecg, wfdb
 record = wfdb.rdrecord(sys.argv[1])
@@ -56,6 +61,14 @@ def main():
     print(f"peers, one day     {peer_s:5.1f} s  {peer_mb:5.0f} MB")
     print(f"hrvviewer, one day {day_s:5.1f} s  {day_mb:5.0f} MB  {day_s / peer_s:.2f} × that")
     print(f"hrvviewer, ten days{long_s:5.1f} s  {long_mb:5.0f} MB  {long_s / day_s:.1f} × that")
+    targets = {
+        f"a day in at most {MOST_OF_PEERS} × the peers' time": day_s <= MOST_OF_PEERS * peer_s,
+        f"a day in at most {MOST_DAY_MB} MB": day_mb <= MOST_DAY_MB,
+        f"ten days in at most {MOST_GROWTH} × a day's time": long_s <= MOST_GROWTH * day_s,
+        f"ten days in at most {MOST_TEN_DAYS_MB} MB": long_mb <= MOST_TEN_DAYS_MB,
+    }
+    if missed := [target for target, met in targets.items() if not met]:
+        sys.exit(f"Missed: {'; '.join(missed)}.")
 
 
 if __name__ == "__main__":
