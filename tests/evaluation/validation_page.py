@@ -11,13 +11,17 @@ from tests.support import DATA, ROOT, analyse, values
 
 INTRODUCTION = """# Validation
 
-The papers' figures beside the product's, with the disagreements. This page is written by
+This page sets the published figures of the [three research methods](methods.md) beside those that
+hrvviewer computes, whether they agree or not. It is written by
 
     .venv/bin/python -m tests.evaluation.validation_page
 
 from the PhysioNet records in `HRVVIEWER_DATA`, whose beats were labelled by each database's
-contributors. "The reference" is a separate implementation of the same definitions. **Bold**
-marks a figure outside its tolerance or, where there is none, over 10 % from the paper's."""
+contributors.
+
+"The product" is hrvviewer, and "the reference" is a separate implementation of the same
+definitions. **Bold** marks a figure outside its tolerance or, where there is none, over 10 % from
+the paper's."""
 
 
 def table(header, rows):
@@ -35,7 +39,10 @@ def beside(paper, product):
 
 def return_map_sections():
     yield "## Return map"
-    yield "Table 1 of the paper / the product with `convention=published`: cohort means."
+    yield (
+        "Each cell gives a cohort's mean from Table 1 of the paper, and then the product's with "
+        "`convention=published`."
+    )
     yield table(
         ["", *references.TABLE_1],
         [
@@ -58,7 +65,10 @@ def return_map_sections():
         errors = np.array(list(references.return_map_errors(convention).values()))
         within = marked(f"{np.sum(errors <= 1)} of {len(errors)}", errors.max() <= 1)
         rows.append([convention, f"{relative:.0%} or {absolute}", within, f"{errors.max():.1%}"])
-    yield "Record by record against the reference: the seven main lines, and under `published` Φ_5."
+    yield (
+        "Each record is also compared with the reference, on the seven main lines and, under "
+        "`published`, on Φ_5."
+    )
     yield table(["Convention", "Tolerance", "Figures within it", "Worst, of the tolerance"], rows)
 
     def separation(healthy, convention, figure):
@@ -67,8 +77,8 @@ def return_map_sections():
         return f"{1 - area if figure == 'A1+' else area:.2f}"
 
     yield (
-        "How well each figure separates heart failure (chf2db) from health, as the area under the "
-        "ROC curve, in the direction that the paper claims. 0.5 is chance."
+        "The next table shows how well each figure separates heart failure (chf2db) from health, "
+        "as the area under the ROC curve, in the direction that the paper claims. 0.5 is chance."
     )
     yield table(
         ["Against", "Convention", "Low A1+", "High B1", "High Φ_5"],
@@ -141,7 +151,10 @@ def mcurve_sections():
             ],
         ],
     )
-    yield "α and β, put into the model / fitted to 150,000 intervals that it simulated:"
+    yield (
+        "To test the fit, the model simulated 150,000 intervals. Each cell gives the value that "
+        "was put in, and then the value that was fitted."
+    )
     rows = []
     for alpha, beta in ((0.054, 0.021), (0.02, 0.04), (0.035, 0.01)):
         found = values(analyse(references.firing_model_recording(alpha, beta), "mcurve"))
@@ -153,11 +166,12 @@ def orbit_sections():
     agreements = references.orbit_agreements(surrogates=250)
     yield "## Periodic orbits"
     yield (
-        "Table II of the paper. It names no start times: these segments were found by search, and "
-        "details that it leaves open were settled on them, so this is **not independent "
-        "validation**. Orbits are binned on the paper's nearest period. Tolerances: period 1 "
-        "within 2 samples, weights within 20 points (half the summed error), λ 0.75 to 1.5 "
-        "times the paper's, S (250 surrogates) above 2."
+        "These are the records of the paper's Table II. The paper names no start times, so the "
+        "segments were found by search, and details that it leaves open were settled on them. "
+        "This is therefore **not independent validation**. Orbits are binned on the paper's "
+        "nearest period. To be within tolerance, period 1 must lie within 2 samples, the weights "
+        "within 20 points (half the summed error), λ at 0.75 to 1.5 times the paper's, and S "
+        "(250 surrogates) above 2."
     )
     yield table(
         [
@@ -193,7 +207,10 @@ def orbit_sections():
         "2 samples or 4 % (tolerance 85 %). The paper's S runs from 4.8 to 36; its magnitudes do "
         "not reproduce. In cu13 the eigenvalue of period 1 is about 3.5, against the paper's 2.3."
     )
-    yield "Table I: λ in bits per unit of time, from five starting points, fitted on a ball of 2ε."
+    yield (
+        "The paper's Table I gives λ of two model systems, in bits per unit of time. The "
+        "product's is taken from five starting points, and fitted on a ball of 2ε."
+    )
     rows = []
     for name, (*_, paper) in references.ATTRACTORS.items():
         found = references.attractor_lyapunovs(name)
