@@ -31,7 +31,7 @@ from environments import (
 from installs import INSTALLS
 from linux_packages import BINARY_TOOLS, VIRTUAL_SCREEN, provide
 
-_SMOKE_TOOLS = ("numpy", "pillow", "pypdf", "pytest", "pytest-xvfb", "soundfile")
+_SMOKE_TOOLS = ("numpy", "pillow", "pypdf", "pytest", "pytest-timeout", "pytest-xvfb", "soundfile")
 
 
 def demo(options: list[str]) -> int:

@@ -79,7 +79,16 @@ def test_a_rerun_computes_only_what_is_missing_or_has_changed(folder, capsys):
     assert kept("--restart") == kept("--set", "rhythm.pause_s=3") == ""
 
 
+@pytest.fixture
+def _interruptible():
+    """A background job ignores SIGINT, and its children would inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.skipif(os.name == "nt", reason="needs signals")
+@pytest.mark.usefixtures("_interruptible")
 @pytest.mark.parametrize("how", [signal.SIGINT, getattr(signal, "SIGKILL", None)])
 def test_an_interrupted_run_resumes(folder, drop_in, tmp_path, capsys, how):
     waiting, go = tmp_path / "waiting", tmp_path / "go"
@@ -90,11 +99,14 @@ def test_an_interrupted_run_resumes(folder, drop_in, tmp_path, capsys, how):
     drop_in("odd", plugin_running(body))
     command = arguments(folder, "--jobs", 1, only="rhythm,odd")
     with subprocess.Popen([sys.executable, "-m", "hrvviewer", *command], stderr=-1) as process:
-        while not waiting.exists() and process.poll() is None:
-            time.sleep(0.05)
-        process.send_signal(how)
-        # The pipe closes only once the worker has gone too.
-        assert b"Traceback" not in process.communicate(timeout=60)[1]
+        try:
+            while not waiting.exists() and process.poll() is None:
+                time.sleep(0.05)
+            process.send_signal(how)
+            # The pipe closes only once the worker has gone too.
+            assert b"Traceback" not in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()  # Leaving the block waits for it without a limit.
     assert rates(folder) == [60]
     go.touch()
     assert main(command) == 0
