@@ -6,7 +6,7 @@ import pytest
 from hrvviewer.cli.importing import add_import_flags
 from hrvviewer.cli.main import main
 from hrvviewer.plugin_host.host import installed_plugins
-from hrvviewer.ui.manual import anchor_of, manual_pages
+from hrvviewer.ui.dialogs.manual import anchor_of, manual_pages
 from tests.support import ROOT, examples_in
 
 

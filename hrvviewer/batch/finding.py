@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 
-from hrvviewer.document.review_format import SUFFIX
+from hrvviewer.document.saving.review_format import SUFFIX
 from hrvviewer.readers.files import files_in
 from hrvviewer.readers.grouping import group_files, name_key, namesakes
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from hrvviewer.analyses.protocol import RESEARCH_NOTICE, Analysis, titled_measures
 from hrvviewer.cli import options as shared
-from hrvviewer.document.json_export import results_json
-from hrvviewer.document.review_file import holds_edits, save_review
+from hrvviewer.document.exporting.json_export import results_json
+from hrvviewer.document.saving.review_file import holds_edits, save_review
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.recording import SYNTHETIC_NOTICE

@@ -21,7 +21,7 @@ from hrvviewer.cli.report import add_report_flags, printed_ids, report_options
 from hrvviewer.document.cohorts import load_cohort
 from hrvviewer.document.document import Document
 from hrvviewer.document.opening import open_document
-from hrvviewer.document.tolerance_sets import apply_tolerance_set
+from hrvviewer.document.saving.tolerance_sets import apply_tolerance_set
 from hrvviewer.error_log import log_unexpected
 from hrvviewer.model.errors import FileError, RefusalError, SettingError
 from hrvviewer.model.recording import Recording

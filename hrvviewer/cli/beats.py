@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from hrvviewer.cli import options as shared
-from hrvviewer.document.beat_export import export_table
+from hrvviewer.document.exporting.beat_export import export_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from hrvviewer.cli.options import add_source, read_source
-from hrvviewer.document.beat_export import export_annotations, export_intervals
+from hrvviewer.document.exporting.beat_export import export_annotations, export_intervals
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

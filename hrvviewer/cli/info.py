@@ -7,7 +7,7 @@ from contextlib import redirect_stdout
 
 from hrvviewer.cli.importing import import_options
 from hrvviewer.cli.options import add_source, print_warnings
-from hrvviewer.document.json_export import recording_json
+from hrvviewer.document.exporting.json_export import recording_json
 from hrvviewer.document.opening import read_as_stored
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.recording import SYNTHETIC_NOTICE

@@ -21,7 +21,7 @@ from hrvviewer.cli import (
     report,
     window,
 )
-from hrvviewer.document.task import all_tasks_end
+from hrvviewer.document.background.task import all_tasks_end
 from hrvviewer.error_log import log_unexpected
 from hrvviewer.model.errors import RefusalError
 

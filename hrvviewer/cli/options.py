@@ -12,7 +12,7 @@ from hrvviewer.cli.importing import add_import_flags, import_options
 from hrvviewer.document.cohorts import load_cohort
 from hrvviewer.document.document import Document
 from hrvviewer.document.opening import open_document
-from hrvviewer.document.tolerance_sets import apply_tolerance_set
+from hrvviewer.document.saving.tolerance_sets import apply_tolerance_set
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import SYNTHETIC_NOTICE, Recording

@@ -18,7 +18,12 @@ from hrvviewer.document.document import Document
 from hrvviewer.document.pending import Opening
 from hrvviewer.model.errors import AmbiguousFileError, RefusalError
 from hrvviewer.plugin_host.host import installed_plugins
-from hrvviewer.ui.opengl_probe import NO_OPENGL_VARIABLE, TRIAL_FLAG, UNSEEN_PLATFORMS, probing
+from hrvviewer.ui.system.opengl_probe import (
+    NO_OPENGL_VARIABLE,
+    TRIAL_FLAG,
+    UNSEEN_PLATFORMS,
+    probing,
+)
 
 _Value = TypeVar("_Value")
 _QUICK_REFUSAL_S = 0.1

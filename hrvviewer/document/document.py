@@ -12,13 +12,13 @@ from hrvviewer.analyses.registry import Registry, built_in_analyses
 from hrvviewer.analyses.study import Memo, Study
 from hrvviewer.beats.findings import BeatSource
 from hrvviewer.beats.timing import with_prematurity
-from hrvviewer.document.announcer import Announcer
 from hrvviewer.document.cohorts import bundled_cohorts
-from hrvviewer.document.history import History
-from hrvviewer.document.map_view import MapView
-from hrvviewer.document.review import Review
-from hrvviewer.document.reviewed import Reviewed
-from hrvviewer.document.source import Source
+from hrvviewer.document.state.announcer import Announcer
+from hrvviewer.document.state.history import History
+from hrvviewer.document.state.map_view import MapView
+from hrvviewer.document.state.review import Review
+from hrvviewer.document.state.reviewed import Reviewed
+from hrvviewer.document.state.source import Source
 from hrvviewer.model.cohort import Cohort
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.progress import Progress

@@ -7,8 +7,8 @@ from hrvviewer.analyses.registry import Registry
 from hrvviewer.beats.findings import BeatSource, check_source, needs_ecg_pass, with_findings
 from hrvviewer.beats.pauses import with_confirmed_pauses
 from hrvviewer.document.document import Document
-from hrvviewer.document.review_file import open_review
-from hrvviewer.document.review_format import SUFFIX, is_review
+from hrvviewer.document.saving.review_file import open_review
+from hrvviewer.document.saving.review_format import SUFFIX, is_review
 from hrvviewer.model.errors import FileError, SettingError
 from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.model.progress import Progress

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from reportlab.platypus import CondPageBreak, Flowable, HRFlowable, Image, KeepTogether, Spacer
 from reportlab.platypus import Table as Grid
 
-from hrvviewer.document.anonymity import ANONYMISED, OLDEST_STATED_YEARS
 from hrvviewer.document.document import Document
-from hrvviewer.document.signing import OUTDATED_SUMMARY, completion_of
-from hrvviewer.document.summary import HRV
+from hrvviewer.document.editing.signing import OUTDATED_SUMMARY, completion_of
+from hrvviewer.document.exporting.anonymity import ANONYMISED, OLDEST_STATED_YEARS
+from hrvviewer.document.presenting.summary import HRV
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
 from hrvviewer.report.grids import FLUSH, fact_grid
 from hrvviewer.report.key_figures import key_figures

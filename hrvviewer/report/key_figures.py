@@ -8,7 +8,7 @@ from reportlab.platypus import Table as Grid
 from hrvviewer.analyses.rhythm.findings import extremes_of
 from hrvviewer.analyses.rhythm.measures import NONE_FOUND
 from hrvviewer.document.document import Document
-from hrvviewer.document.summary import HRV
+from hrvviewer.document.presenting.summary import HRV
 from hrvviewer.model.result import Measure
 from hrvviewer.report.grids import FLUSH, ROW_STYLE
 from hrvviewer.report.typography import BOLD, TINT, ink, text, text_width

@@ -9,7 +9,7 @@ from reportlab.platypus import CondPageBreak, Flowable
 from hrvviewer import __version__
 from hrvviewer.analyses.protocol import plugin_of
 from hrvviewer.document.document import Document
-from hrvviewer.document.summary import HRV
+from hrvviewer.document.presenting.summary import HRV
 from hrvviewer.model.result import counted
 from hrvviewer.report.grids import fact_grid
 from hrvviewer.report.options import ReportOptions

@@ -1,5 +1,6 @@
 """The report: which parts it has, and in what order."""
 
+import os
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,10 +9,10 @@ from pathlib import Path
 from reportlab.platypus import Flowable, PageBreak
 
 from hrvviewer.analyses.protocol import Need, plugin_of
-from hrvviewer.document import signing
-from hrvviewer.document.anonymity import anonymised
 from hrvviewer.document.document import Document
-from hrvviewer.document.summary import draft_summary
+from hrvviewer.document.editing import signing
+from hrvviewer.document.exporting.anonymity import anonymised
+from hrvviewer.document.presenting.summary import draft_summary
 from hrvviewer.files import write_atomically
 from hrvviewer.model.errors import NotComputableError, PluginError
 from hrvviewer.model.progress import CancelledError, Progress
@@ -41,7 +42,7 @@ class Report:
 
 def write_report(
     document: Document,
-    path: Path,
+    path: str | os.PathLike[str],
     analysis_ids: Sequence[str] | None = None,
     progress: Progress | None = None,
     *,
@@ -49,7 +50,7 @@ def write_report(
 ) -> tuple[str, ...]:
     """Returns the report's warnings. If it fails, an earlier file stays intact."""
     report = make_report(document, analysis_ids, progress, options=options)
-    write_atomically(path, report.pdf, replaces=b"%PDF-")
+    write_atomically(Path(path), report.pdf, replaces=b"%PDF-")
     return report.warnings
 
 

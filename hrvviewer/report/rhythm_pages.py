@@ -6,7 +6,7 @@ import numpy as np
 from reportlab.platypus import CondPageBreak, Flowable
 
 from hrvviewer.document.document import Document
-from hrvviewer.document.verdicts import confirmed_findings
+from hrvviewer.document.editing.verdicts import confirmed_findings
 from hrvviewer.model.clock import HOUR_S
 from hrvviewer.model.plot import Axis, Bars, Plot
 from hrvviewer.model.result import Table, counted

@@ -12,9 +12,9 @@ from hrvviewer.model.clock import Clock
 from hrvviewer.model.plot import Line, Plot, Points, SpacePlot
 from hrvviewer.model.plot_geometry import flatten
 from hrvviewer.model.result import Measure, Result
+from hrvviewer.report.figures.map_figure import MapFigure
+from hrvviewer.report.figures.plot_figure import PlotFigure
 from hrvviewer.report.grids import ROW_STYLE, fact_grid, titled_table
-from hrvviewer.report.map_figure import MapFigure
-from hrvviewer.report.plot_figure import PlotFigure
 from hrvviewer.report.typography import text
 
 

@@ -10,12 +10,12 @@ from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, Episode
 from hrvviewer.analyses.rhythm.findings import SLOWEST_RATE, episodes_of, extremes_of
 from hrvviewer.analyses.rhythm.tables import by_seriousness
 from hrvviewer.document.document import Document
-from hrvviewer.document.verdicts import Finding
+from hrvviewer.document.editing.verdicts import Finding
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.recording import Recording
+from hrvviewer.report.figures.strip_figure import StripFigure, strip_length_s
 from hrvviewer.report.grids import shortened
-from hrvviewer.report.strip_figure import StripFigure, strip_length_s
 from hrvviewer.report.typography import text
 
 _GRAVE_KINDS = ("vf", "silence")
@@ -88,6 +88,10 @@ def _telling_centre_s(finding: Finding, recording: Recording, length_s: float) -
     at = (np.argmax if finding.title.startswith(SLOWEST_RATE) else np.argmin)(np.diff(time_s))
     reach_s = length_s / 2 - _LEAD_IN_S / 3
     return float(np.clip(time_s[at : at + 2].mean(), start_s + reach_s, end_s - reach_s))
+
+
+def bookmarked_strips(document: Document, width: float) -> Iterator[Flowable]:
+    return printed_strips(document.recording, bookmarks_of(document), width)
 
 
 def printed_strips(

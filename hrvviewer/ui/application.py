@@ -11,18 +11,18 @@ from PySide6.QtCore import QBuffer, QEvent, QEventLoop, QObject, QSettings, Qt, 
 from PySide6.QtGui import QFileOpenEvent, QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
+from hrvviewer.document.background.task import Task
 from hrvviewer.document.document import Document
 from hrvviewer.document.pending import Opening
-from hrvviewer.document.task import Task
 from hrvviewer.files import write_atomically
 from hrvviewer.model.result import Result
 from hrvviewer.resources import resource_path
-from hrvviewer.ui import opengl_trial
-from hrvviewer.ui.opengl_probe import Probe, probing
 from hrvviewer.ui.preferences import Preferences
-from hrvviewer.ui.screen import flat_map_notice, opengl_problem, start_qt
+from hrvviewer.ui.system import opengl_trial
+from hrvviewer.ui.system.opengl_probe import Probe, probing
+from hrvviewer.ui.system.screen import flat_map_notice, opengl_problem, start_qt
+from hrvviewer.ui.system.unexpected import reporting_unexpected
 from hrvviewer.ui.theme import apply_theme
-from hrvviewer.ui.unexpected import reporting_unexpected
 from hrvviewer.ui.widgets.basics import show_message
 
 if TYPE_CHECKING:

@@ -11,27 +11,28 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QStackedWidget
 
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.beats.findings import BeatSource
+from hrvviewer.document.background.runner import Runner
 from hrvviewer.document.document import Document
 from hrvviewer.document.pending import Opening
-from hrvviewer.document.runner import Runner
 from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.plugin_host.analysis import is_added
 from hrvviewer.plugin_host.host import installed_plugins
-from hrvviewer.ui.activities import Activities
-from hrvviewer.ui.collector import collect_on_ui_thread, return_freed_memory
-from hrvviewer.ui.commands import ANY_FILE, DOCUMENT_ACTIVITIES, EXPORT, Commands
-from hrvviewer.ui.dialogs import SettingsDialog, modal
-from hrvviewer.ui.menus import Menus
-from hrvviewer.ui.opener import Opener
-from hrvviewer.ui.panels.start_page import StartPage
-from hrvviewer.ui.plugin_manager import PluginManager
+from hrvviewer.ui.actions.menus import Menus
+from hrvviewer.ui.commands.editing import SPLIT, Editing
+from hrvviewer.ui.commands.files import ANY_FILE, DOCUMENT_ACTIVITIES, EXPORT, Commands
+from hrvviewer.ui.commands.opener import Opener
+from hrvviewer.ui.commands.pointing import step_beat
+from hrvviewer.ui.commands.saving import LOCATE, Saving
+from hrvviewer.ui.dialogs.plugin_manager import PluginManager
+from hrvviewer.ui.frame.activities import Activities
+from hrvviewer.ui.frame.review_state import ReviewState
+from hrvviewer.ui.frame.start_page import StartPage
+from hrvviewer.ui.frame.workspace import Workspace
 from hrvviewer.ui.preferences import Preferences
-from hrvviewer.ui.review.editing import SPLIT, Editing
-from hrvviewer.ui.review.saving import LOCATE, Saving
-from hrvviewer.ui.review_state import ReviewState
+from hrvviewer.ui.system.collector import collect_on_ui_thread, return_freed_memory
 from hrvviewer.ui.theme import apply_theme
 from hrvviewer.ui.widgets.basics import sentence, show_message
-from hrvviewer.ui.workspace import Workspace
+from hrvviewer.ui.widgets.dialogs import SettingsDialog, modal
 
 _TURN_S = 0.0005
 
@@ -68,7 +69,8 @@ class MainWindow(QMainWindow):
         self.review_state.clicked.connect(self.preview_report)
         self.statusBar().addPermanentWidget(self.review_state)
         self.opener = Opener(self, self.activities, analyses, preferences, self._take)
-        self.menus = Menus(self, analyses)
+        self.menus = Menus(self)
+        self._connect_panels()
         self.setAcceptDrops(True)
         if not self.restoreGeometry(preferences.state("geometry") or b""):
             self.resize(self.screen().availableSize().boundedTo(QSize(1680, 1020)))
@@ -174,8 +176,8 @@ class MainWindow(QMainWindow):
                 dialog.close()
             self.runner.close()
         added, self.opener.analyses = self.workspace.offer(analyses), analyses
-        self.menus.listings.fill(analyses)
-        self.menus.enable_for_document(False)
+        self.menus.enable_for(None)
+        self.menus.fill_listings()
         if document:
             document.offer(analyses)
             self._bind(document)
@@ -198,7 +200,7 @@ class MainWindow(QMainWindow):
                 dock.hide()
         self.start_page.show_recent(self.preferences.recent)
         self._pages.setCurrentWidget(self.start_page)
-        self.menus.enable_for_document(False)
+        self.menus.enable_for(None)
         self.review_state.hide()
         self.setWindowModified(False)
         self.setWindowTitle("hrvviewer")
@@ -235,14 +237,23 @@ class MainWindow(QMainWindow):
         self.workspace.map_panel.scene.shut_down()
         super().closeEvent(event)
 
+    def _connect_panels(self) -> None:
+        workspace, actions = self.workspace, self.menus.actions
+        workspace.action_asked.connect(lambda title: actions[title].trigger())
+        for paper in (workspace.strip.paper, workspace.ecg.paper):
+            paper.insertion_asked.connect(actions["Insert a beat"].trigger)
+            paper.step_asked.connect(lambda direction: step_beat(self._document, direction))
+            paper.beat_dragged.connect(
+                lambda index, time_s: self.editing.attempt(lambda e: e.move(index, time_s))
+            )
+
     def _bind(self, document: Document, *, held: bool = False) -> None:
         self.runner = Runner(document, self.activities.post, held=held)
         self.commands = Commands(self.runner, self.workspace, self.activities)
         self.editing = Editing(document, self.workspace, self.activities)
         self.workspace.bind(self.runner)
         self.review_state.bind(self.runner)
-        self.menus.enable_for_document(True)
-        self.menus.enable_by_contents(document)
+        self.menus.enable_for(document)
 
         def mark_if_modified() -> None:
             if self.isWindowModified() != document.modified:

@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
 from hrvviewer import __version__
-from hrvviewer.document.review_format import SUFFIX
+from hrvviewer.document.saving.review_format import SUFFIX
 from hrvviewer.resources import resource_path
 
 ICON = resource_path("icons", "hrvviewer.svg")

@@ -4,6 +4,7 @@ import importlib
 import io
 import os
 
+import hrvviewer
 from hrvviewer import api
 
 API_VERSION = 1
@@ -14,6 +15,12 @@ _FOR_PLUGINS = """
     scipy.ndimage scipy.optimize scipy.signal scipy.sparse.linalg scipy.spatial scipy.special
     scipy.stats
 """
+# A module that is gone, one that has become a package, and a single name that has moved.
+_OLD_PATHS = {
+    "document.runner": "Runner",
+    "ui.commands": "Commands",
+    "report.strip_figure": "bookmarked_strips",
+}
 
 
 def _preview_width_px() -> int:
@@ -55,6 +62,10 @@ class Inventory(api.Analysis):
     def run(self, study: api.Study, settings: api.Settings, progress: api.Progress) -> api.Result:
         for name in _FOR_PLUGINS.split():
             importlib.import_module(name)
+        for module, name in _OLD_PATHS.items():
+            getattr(importlib.import_module(f"hrvviewer.{module}"), name)
+        for name in dir(hrvviewer):
+            getattr(hrvviewer, name)
         found = {
             "preview_px": _preview_width_px(),
             "logo_formats": _logo_formats(),

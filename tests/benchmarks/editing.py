@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QApplication
 
 from hrvviewer.document.document import Document
 from hrvviewer.document.opening import open_document
-from hrvviewer.document.review_file import save_review
+from hrvviewer.document.saving.review_file import save_review
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.ui.main_window import MainWindow
 from hrvviewer.ui.preferences import Preferences

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
-from hrvviewer.document.task import all_tasks_end
+from hrvviewer.document.background.task import all_tasks_end
 from hrvviewer.ui.main_window import MainWindow
 from hrvviewer.ui.preferences import Preferences
 from tests.benchmarks.editing import spin_until

@@ -19,8 +19,8 @@ from pyvistaqt import QtInteractor
 
 from hrvviewer.analyses.return_map.cones import build_cones
 from hrvviewer.document.document import Document
-from hrvviewer.document.map_picture import cone_shapes
 from hrvviewer.document.opening import open_demo, open_document
+from hrvviewer.document.presenting.map_picture import cone_shapes
 from hrvviewer.model.progress import Progress
 from hrvviewer.plugin_host.host import installed_plugins
 from hrvviewer.ui.main_window import MainWindow

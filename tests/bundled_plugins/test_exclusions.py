@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hrvviewer.document import corrections
+from hrvviewer.document.editing import corrections
 from hrvviewer.document.opening import open_document
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.progress import CancelledError, Progress

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hrvviewer.document import corrections
+from hrvviewer.document.editing import corrections
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.spans import SpanKind
 from tests.bundled_plugins.cases import document_of, result_of, span_over

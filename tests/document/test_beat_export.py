@@ -5,7 +5,7 @@ import pytest
 import wfdb
 
 from hrvviewer.cli.main import main
-from hrvviewer.document.beat_export import export_annotations, export_intervals
+from hrvviewer.document.exporting.beat_export import export_annotations, export_intervals
 from hrvviewer.document.opening import open_document
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.errors import FileError, NotComputableError

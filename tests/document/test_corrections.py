@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 
 from hrvviewer.beats.findings import with_findings
 from hrvviewer.beats.splitting import smaller_half
-from hrvviewer.document import corrections, verdicts
 from hrvviewer.document.document import Document
-from hrvviewer.document.json_export import results_json
+from hrvviewer.document.editing import corrections, verdicts
+from hrvviewer.document.exporting.json_export import results_json
 from hrvviewer.document.opening import open_document
-from hrvviewer.document.review import Bookmark, Notes
-from hrvviewer.document.review_file import open_review, save_review
-from hrvviewer.document.selection import inside_outline, odd_beat_times_s, prematurity_percent
+from hrvviewer.document.saving.review_file import open_review, save_review
+from hrvviewer.document.state.review import Bookmark, Notes
+from hrvviewer.document.state.selection import inside_outline, odd_beat_times_s, prematurity_percent
 from hrvviewer.model.beats import COLUMNS, BeatClass, Beats
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.progress import Progress

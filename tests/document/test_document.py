@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from hrvviewer.analyses.parameters import Parameter
 from hrvviewer.analyses.protocol import Analysis
 from hrvviewer.analyses.registry import Registry
+from hrvviewer.document.background.runner import Runner, Status
 from hrvviewer.document.document import Document
-from hrvviewer.document.json_export import results_json
-from hrvviewer.document.runner import Runner, Status
+from hrvviewer.document.exporting.json_export import results_json
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.result import Measure, Result
 from hrvviewer.model.scope import Period, Scope

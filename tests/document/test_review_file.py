@@ -12,11 +12,11 @@ import pytest
 
 from hrvviewer.beats import findings
 from hrvviewer.cli.main import main
-from hrvviewer.document import corrections
+from hrvviewer.document.editing import corrections
+from hrvviewer.document.editing.signing import completion_of
 from hrvviewer.document.opening import open_document
-from hrvviewer.document.review import Notes
-from hrvviewer.document.review_file import ChangedSourceError, locate_source, save_review
-from hrvviewer.document.signing import completion_of
+from hrvviewer.document.saving.review_file import ChangedSourceError, locate_source, save_review
+from hrvviewer.document.state.review import Notes
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.progress import Progress

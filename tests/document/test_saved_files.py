@@ -5,8 +5,8 @@ import pytest
 
 from hrvviewer.document.cohorts import load_cohort
 from hrvviewer.document.document import Document
-from hrvviewer.document.files import write_atomically
-from hrvviewer.document.tolerance_sets import apply_tolerance_set, save_tolerance_set
+from hrvviewer.document.saving.tolerance_sets import apply_tolerance_set, save_tolerance_set
+from hrvviewer.files import write_atomically
 from hrvviewer.model.errors import FileError
 
 SAVED = Path(__file__).parent / "saved"

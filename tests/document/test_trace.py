@@ -3,7 +3,7 @@ import datetime as dt
 import numpy as np
 import pytest
 
-from hrvviewer.document.trace import Filters, nearest_peak_s, thinned, trace_mv
+from hrvviewer.document.presenting.trace import Filters, nearest_peak_s, thinned, trace_mv
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.errors import SettingError
 from tests.beats.synthetic import ecg_mv, steady_times_s

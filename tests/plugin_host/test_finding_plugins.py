@@ -10,7 +10,7 @@ import pytest
 from hrvviewer import api
 from hrvviewer.cli.main import main
 from hrvviewer.document.opening import open_document
-from hrvviewer.document.review_file import save_review
+from hrvviewer.document.saving.review_file import save_review
 from hrvviewer.plugin_host.host import PluginHost, installed_plugins
 from hrvviewer.plugin_host.switches import switch, switches_path
 from tests.support import ROOT, examples_in, pages_of, plugin_running

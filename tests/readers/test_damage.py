@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hrvviewer.document.json_export import recording_json
+from hrvviewer.document.exporting.json_export import recording_json
 from hrvviewer.document.opening import open_recording
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.import_options import ImportOptions

@@ -4,7 +4,7 @@ import edfio
 import numpy as np
 import pytest
 
-from hrvviewer.document.json_export import recording_json
+from hrvviewer.document.exporting.json_export import recording_json
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.model.recording import Marker

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hrvviewer.document.json_export import recording_json
+from hrvviewer.document.exporting.json_export import recording_json
 from hrvviewer.document.opening import open_recording
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.errors import FileError

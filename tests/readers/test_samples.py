@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 
-from hrvviewer.document.json_export import recording_json
+from hrvviewer.document.exporting.json_export import recording_json
 from hrvviewer.model.errors import AmbiguousFileError, FileError
 from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.readers import read_recording

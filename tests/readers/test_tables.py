@@ -10,7 +10,7 @@ from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.errors import AmbiguousFileError, FileError
 from hrvviewer.model.import_options import Content, ImportOptions
 from hrvviewer.readers import containers, read_recording
-from hrvviewer.readers.rr_column import read_rr_column
+from hrvviewer.readers.table.reading import read_rr_column
 from hrvviewer.readers.table.shape import looks_like_ecg
 from tests.readers.builders import gaps, spiky_mv, warned
 from tests.support import analyse

@@ -12,9 +12,9 @@ from pypdf import PdfReader
 from hrvviewer.analyses.protocol import RESEARCH_NOTICE
 from hrvviewer.cli.main import main
 from hrvviewer.document.document import Document
-from hrvviewer.document.map_view import Colouring
 from hrvviewer.document.opening import open_document
-from hrvviewer.document.review import Bookmark, Notes
+from hrvviewer.document.state.map_view import Colouring
+from hrvviewer.document.state.review import Bookmark, Notes
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.recording import SYNTHETIC_NOTICE, Marker, Patient
 from hrvviewer.model.scope import Scope

@@ -7,13 +7,13 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import QLocale
 
-from hrvviewer.document import corrections, signing
 from hrvviewer.document.document import Document
+from hrvviewer.document.editing import corrections, signing
+from hrvviewer.document.exporting.scrubbing import Scrubber
 from hrvviewer.document.opening import open_document
-from hrvviewer.document.review import Bookmark, Notes
-from hrvviewer.document.review_file import save_review
-from hrvviewer.document.scrubbing import Scrubber
-from hrvviewer.document.summary import draft_summary
+from hrvviewer.document.presenting.summary import draft_summary
+from hrvviewer.document.saving.review_file import save_review
+from hrvviewer.document.state.review import Bookmark, Notes
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.errors import SettingError

@@ -12,10 +12,10 @@ import pytest
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QFileOpenEvent
 
-from hrvviewer.document.task import all_tasks_end
+from hrvviewer.document.background.task import all_tasks_end
 from hrvviewer.error_log import log_path
 from hrvviewer.ui.application import FileOpenFilter
-from hrvviewer.ui.unexpected import reporting_unexpected
+from hrvviewer.ui.system.unexpected import reporting_unexpected
 from tests.beats.synthetic import ecg_mv, steady_times_s, write_record
 from tests.support import plugin_running
 from tests.ui.hands import reply

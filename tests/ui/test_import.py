@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hrvviewer.ui.import_dialog import ImportDialog
+from hrvviewer.ui.dialogs.import_dialog import ImportDialog
 from hrvviewer.ui.theme import colour
 from tests.readers.builders import edf_signal, spiky_mv, write_edf
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from hrvviewer.analyses.protocol import Analysis
 from hrvviewer.analyses.registry import built_in_analyses
-from hrvviewer.document.runner import Status
+from hrvviewer.document.background.runner import Status
 from hrvviewer.model.result import Measure, Result
 from tests.support import sinus_intervals_s, values, write_intervals
 

@@ -6,8 +6,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QToolButton
 
 from hrvviewer.document.document import Document
-from hrvviewer.document.map_view import Colouring
-from hrvviewer.document.selection import odd_beat_times_s
+from hrvviewer.document.state.map_view import Colouring
+from hrvviewer.document.state.selection import odd_beat_times_s
 from hrvviewer.ui.map.own_line import OwnLineDialog
 from hrvviewer.ui.map.scene import thinned
 from tests.support import analyse, values

@@ -10,10 +10,10 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from hrvviewer.document.document import Document
-from hrvviewer.document.map_view import Colouring
+from hrvviewer.document.state.map_view import Colouring
 from hrvviewer.ui.map.raster import Raster
 from hrvviewer.ui.map.thinning import stand_ins
-from hrvviewer.ui.opengl_probe import NO_OPENGL_VARIABLE
+from hrvviewer.ui.system.opengl_probe import NO_OPENGL_VARIABLE
 from hrvviewer.ui.theme import colour
 from tests.support import beat_recording, sinus_intervals_s
 from tests.ui.hands import box_around, click, drag

@@ -3,9 +3,9 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QTextBrowser
 
-from hrvviewer.document.runner import Status
+from hrvviewer.document.background.runner import Status
 from hrvviewer.model.scope import Scope
-from hrvviewer.ui.dialogs import SettingsDialog
+from hrvviewer.ui.widgets.dialogs import SettingsDialog
 from tests.support import sinus_intervals_s, values, write_intervals
 
 LEFT = Qt.MouseButton.LeftButton

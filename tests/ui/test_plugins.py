@@ -2,12 +2,12 @@
 
 from PySide6.QtCore import Qt, QUrl
 
+from hrvviewer.document.background.runner import Status
 from hrvviewer.document.document import Document
-from hrvviewer.document.runner import Status
 from hrvviewer.plugin_host.host import installed_plugins
-from hrvviewer.ui.dialogs import SettingsDialog
-from hrvviewer.ui.manual import Manual
-from hrvviewer.ui.plugin_manager import PluginManager
+from hrvviewer.ui.dialogs.manual import Manual
+from hrvviewer.ui.dialogs.plugin_manager import PluginManager
+from hrvviewer.ui.widgets.dialogs import SettingsDialog
 from tests.support import beat_recording, examples_in, plugin_running
 from tests.ui.hands import press, reply, type_into
 

@@ -4,7 +4,7 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
 
-from hrvviewer.document.signing import OUTDATED_SUMMARY, completion_of
+from hrvviewer.document.editing.signing import OUTDATED_SUMMARY, completion_of
 from hrvviewer.report.options import Paper
 from hrvviewer.ui.report.dialog import ReportDialog
 from tests.support import pages_of

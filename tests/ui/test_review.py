@@ -5,12 +5,12 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from hrvviewer.document.json_export import results_json
+from hrvviewer.document.exporting.json_export import results_json
 from hrvviewer.document.opening import open_document
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.spans import SpanKind
 from hrvviewer.readers.demo import rhythm as demo_truth
-from hrvviewer.ui.preferences_dialog import PreferencesDialog, ShortcutDialog
+from hrvviewer.ui.dialogs.preferences_dialog import PreferencesDialog, ShortcutDialog
 from tests.beats.synthetic import ecg_mv, steady_times_s, write_record
 from tests.support import values
 from tests.ui import hands

@@ -8,9 +8,9 @@ import pytest
 from PySide6.QtWidgets import QAbstractButton
 
 from hrvviewer.document.opening import open_document
-from hrvviewer.document.review_file import save_review
+from hrvviewer.document.saving.review_file import save_review
 from hrvviewer.model.beats import BeatClass
-from hrvviewer.ui.review.recovery import abandoned_copies
+from hrvviewer.ui.commands.recovery import abandoned_copies
 from tests.beats.synthetic import ecg_mv, steady_times_s, write_record
 from tests.support import ROOT
 from tests.ui.hands import press, question, reply, type_into

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from hrvviewer.ui.opengl_probe import NO_OPENGL_VARIABLE, Probe, probing
+from hrvviewer.ui.system.opengl_probe import NO_OPENGL_VARIABLE, Probe, probing
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the faults are made with Mesa")
 

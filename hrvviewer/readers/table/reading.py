@@ -46,6 +46,11 @@ def read_table(path: Path, options: ImportOptions) -> Recording:
     return _read(_choose(path, _tables(path), options), options)
 
 
+def read_rr_column(path: Path) -> Recording:
+    """A text file with one RR interval a line: the simplest of the tables."""
+    return read_table(path, ImportOptions())
+
+
 def read_beat_list(path: Path) -> Recording | None:
     """Labelled beat times without column titles, as a Lifecard system saves beside its ECG."""
     table = find_table(path, text_rows(path))

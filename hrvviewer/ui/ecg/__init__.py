@@ -1,1 +1,1 @@
-"""Drawing the ECG: on paper, as a full-disclosure page, and in small."""
+"""All drawing of the ECG on screen: on paper, as a full-disclosure page, and in small."""

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox
 
-from hrvviewer.document.trace import Filters
+from hrvviewer.document.presenting.trace import Filters
 
 PX_PER_MM = 96 / 25.4
 CHOICES: dict[str, dict[float, str]] = {

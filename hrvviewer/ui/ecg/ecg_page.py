@@ -4,13 +4,22 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QScrollBar, QStackedWidget
 
-from hrvviewer.document.runner import Runner
+from hrvviewer.document.background.runner import Runner
 from hrvviewer.model.errors import SettingError
 from hrvviewer.ui.ecg.disclosure import LINE_S, Disclosure
 from hrvviewer.ui.ecg.display import BaselineSwitch, Display, LookChoice
+from hrvviewer.ui.ecg.ecg_paper import EcgPaper
 from hrvviewer.ui.panels.base import Panel
-from hrvviewer.ui.panels.ecg_paper import EcgPaper
-from hrvviewer.ui.widgets.basics import STRETCH, ElidedLabel, column, label, row, sentence, tool_tip
+from hrvviewer.ui.widgets.basics import (
+    STRETCH,
+    ElidedLabel,
+    column,
+    label,
+    row,
+    sentence,
+    stand_for,
+    tool_tip,
+)
 
 _STEPS_A_SECOND = 10
 _HINT = "Drag to measure; drag a label to move its beat; double-click to insert one."
@@ -34,7 +43,8 @@ class EcgPage(Panel):
         self.lead.setAccessibleName("Lead")
         self.lead.activated.connect(self.redraw)
         self.time = QLineEdit(placeholderText="Go to time")
-        self.time.setToolTip(tool_tip("Such as 14:30, 2:05:10, or 3:15 day 2 (Ctrl+G)"))
+        self.time.setToolTip(tool_tip("Such as 14:30, 2:05:10, or 3:15 day 2 ({keys})"))
+        stand_for(self.time, "Go to a time…")
         self.time.setFixedWidth(self.fontMetrics().horizontalAdvance("00:00:00 day 0"))
         self.time.returnPressed.connect(self._go_to_time)
         self.scroll_bar = QScrollBar(Qt.Orientation.Horizontal)

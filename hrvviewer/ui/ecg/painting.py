@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from hrvviewer.document.document import Document
-from hrvviewer.document.trace import Filters, thinned, trace_mv
+from hrvviewer.document.presenting.trace import Filters, thinned, trace_mv
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.recording import Lead, Recording

@@ -2,7 +2,7 @@
 
 from hrvviewer.ui.map.flat_scene import FlatScene
 from hrvviewer.ui.map.viewport import MapViewport
-from hrvviewer.ui.screen import opengl_problem
+from hrvviewer.ui.system.screen import opengl_problem
 
 
 def vtk_scene() -> type[MapViewport]:

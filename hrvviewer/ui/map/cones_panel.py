@@ -22,8 +22,8 @@ from hrvviewer.analyses.return_map.lines import (
     format_tolerances,
     parse_tolerances,
 )
-from hrvviewer.document.map_view import MapView
-from hrvviewer.document.runner import Runner
+from hrvviewer.document.background.runner import Runner
+from hrvviewer.document.state.map_view import MapView
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import Measure
 from hrvviewer.ui.map.own_line import OwnLineDialog, remove_own_line

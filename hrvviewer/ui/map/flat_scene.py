@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from hrvviewer.document.map_picture import Cloud, ConeShape
+from hrvviewer.document.presenting.map_picture import Cloud, ConeShape
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.plot_geometry import view_basis
 from hrvviewer.ui.map.layers import CONE_OPACITY, LIFT_REACHES, ROUND_LAYERS

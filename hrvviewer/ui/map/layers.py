@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from hrvviewer.document.map_picture import Cloud, ConeShape
+from hrvviewer.document.presenting.map_picture import Cloud, ConeShape
 from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.palette import colour_rgb
 from hrvviewer.ui.map.thinning import stand_ins, thinned

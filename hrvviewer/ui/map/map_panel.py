@@ -9,15 +9,15 @@ from PySide6.QtWidgets import QComboBox, QMenu, QSpinBox, QToolButton
 
 from hrvviewer.analyses.protocol import RESEARCH_NOTICE
 from hrvviewer.analyses.return_map.geometry import ReturnMap, Windows
-from hrvviewer.document.map_picture import Cloud, cloud_of, cone_shapes, describe_axes
-from hrvviewer.document.map_view import PRESET_TURNS_DEG, Colouring
-from hrvviewer.document.runner import Runner
-from hrvviewer.document.selection import odd_beat_times_s
+from hrvviewer.document.background.runner import Runner
+from hrvviewer.document.presenting.map_picture import Cloud, cloud_of, cone_shapes, describe_axes
+from hrvviewer.document.state.map_view import PRESET_TURNS_DEG, Colouring
+from hrvviewer.document.state.selection import odd_beat_times_s
 from hrvviewer.model.arrays import Ints
 from hrvviewer.ui.map.choice import make_scene
 from hrvviewer.ui.map.point_bar import PointBar
 from hrvviewer.ui.panels.base import Panel
-from hrvviewer.ui.screen import flat_map_notice, opengl_problem
+from hrvviewer.ui.system.screen import flat_map_notice, opengl_problem
 from hrvviewer.ui.theme import is_dark
 from hrvviewer.ui.widgets.basics import ElidedLabel, button, column, row, tool_tip
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFontMetricsF, QLinearGradient, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from hrvviewer.document.map_picture import ColourKey, Label, place_labels
+from hrvviewer.document.presenting.map_picture import ColourKey, Label, place_labels
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.palette import scale_rgb
 from hrvviewer.ui.theme import colour

@@ -7,12 +7,12 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox
 
 from hrvviewer.analyses.return_map.geometry import ReturnMap, Windows
-from hrvviewer.document.runner import Runner, Status
-from hrvviewer.document.selection import odd_beat_times_s
+from hrvviewer.document.background.runner import Runner, Status
+from hrvviewer.document.state.selection import odd_beat_times_s
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.ui.map.own_line import OwnLineDialog
 from hrvviewer.ui.panels.base import Panel
-from hrvviewer.ui.widgets.basics import ElidedLabel, button, label, row, tool_tip
+from hrvviewer.ui.widgets.basics import ElidedLabel, button, label, row, stand_for, tool_tip
 
 
 class PointBar(Panel):
@@ -31,14 +31,17 @@ class PointBar(Panel):
         self.line.setToolTip(tool_tip("The cone to step through"))
         self.line.textActivated.connect(self._activate)
         self.position = label(quiet=True)
-        self.previous = button("◀", "Previous member of the cone (K)", lambda: self.step(-1))
-        self.next = button("▶", "Next member of the cone (J)", lambda: self.step(1))
+        self.previous = button("◀", "Previous member of the cone ({keys})", lambda: self.step(-1))
+        self.next = button("▶", "Next member of the cone ({keys})", lambda: self.step(1))
         self.make_line = button(
             "Make line…", "A line of your own through this point", self._make_line
         )
         self.select = button(
-            "Select", "Select the beats of this cone (Ctrl+K)", self.select_members
+            "Select", "Select the beats of this cone ({keys})", self.select_members
         )
+        stand_for(self.previous, "Previous member of the cone")
+        stand_for(self.next, "Next member of the cone")
+        stand_for(self.select, "The beats of the cone")
         stepping = self.line, self.previous, self.position, self.next, self.select
         parts = self.description, self.make_line, *stepping
         self.setLayout(row(*parts, margin=3, gap=4))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pyvistaqt import QtInteractor
 
-from hrvviewer.document.map_picture import Cloud, ConeShape
+from hrvviewer.document.presenting.map_picture import Cloud, ConeShape
 from hrvviewer.model.arrays import Ints
 from hrvviewer.model.palette import colour_rgb
 from hrvviewer.model.plot_geometry import view_basis

@@ -9,8 +9,8 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from hrvviewer.document.map_picture import FRAME_REACHES, Cloud, ConeShape, Label
-from hrvviewer.document.selection import inside_outline
+from hrvviewer.document.presenting.map_picture import FRAME_REACHES, Cloud, ConeShape, Label
+from hrvviewer.document.state.selection import inside_outline
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.plot_geometry import view_basis
 from hrvviewer.ui.map.layers import Layers

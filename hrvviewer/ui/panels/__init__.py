@@ -1,1 +1,1 @@
-"""The docks and pages around the map, one module each."""
+"""What every panel is built on, and the panels that show results."""

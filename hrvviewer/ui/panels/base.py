@@ -6,11 +6,11 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDockWidget, QWidget
 
 from hrvviewer.analyses.return_map.geometry import ReturnMap
+from hrvviewer.document.background.runner import Runner
 from hrvviewer.document.document import Document
-from hrvviewer.document.runner import Runner
 from hrvviewer.model.arrays import Floats
-from hrvviewer.ui.dialogs import SettingsDialog, show_help
 from hrvviewer.ui.widgets.basics import STRETCH, ElidedLabel, Themed, button, label, row
+from hrvviewer.ui.widgets.dialogs import SettingsDialog, show_help
 from hrvviewer.ui.widgets.job_view import JobView
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from hrvviewer.analyses.rhythm.findings import NOT_BY_TIMING
-from hrvviewer.document.runner import Runner
+from hrvviewer.document.background.runner import Runner
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
 from hrvviewer.model.result import NO_VALUE, Measure

@@ -7,7 +7,7 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDockWidget, QStackedWidget, QWidget
 
 from hrvviewer.analyses.protocol import RESEARCH_NOTICE, Analysis
-from hrvviewer.document.runner import Status
+from hrvviewer.document.background.runner import Status
 from hrvviewer.ui.panels.base import Panel, make_dock
 from hrvviewer.ui.widgets.basics import STRETCH, ElidedLabel, button, column, label, tool_tip
 from hrvviewer.ui.widgets.plot_view import PlotView

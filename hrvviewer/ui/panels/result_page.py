@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget, QTreeWidget, QTreeWidgetItem, QWidget
 
 from hrvviewer.analyses.protocol import RESEARCH_NOTICE, Analysis, titled_measures
-from hrvviewer.document.runner import Status
+from hrvviewer.document.background.runner import Status
 from hrvviewer.model.plot import Plot, Points, SpacePlot
 from hrvviewer.model.result import Column, Result, Table
 from hrvviewer.ui.panels.base import Panel

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QComboBox, QDockWidget, QSizePolicy
 
-from hrvviewer.document.runner import Runner
+from hrvviewer.document.background.runner import Runner
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.plot import Axis, Plot
 from hrvviewer.model.scope import Period, Scope, describe_period

@@ -6,9 +6,9 @@ from typing import Any
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QWidget
 
+from hrvviewer.document.background.task import Post, Task
 from hrvviewer.document.document import Document
-from hrvviewer.document.summary import draft_summary
-from hrvviewer.document.task import Post, Task
+from hrvviewer.document.presenting.summary import draft_summary
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import counted
 from hrvviewer.report.options import ReportOptions

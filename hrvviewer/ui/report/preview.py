@@ -8,7 +8,7 @@ from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPalette, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea
 
-from hrvviewer.document.task import Post, Task
+from hrvviewer.document.background.task import Post, Task
 from hrvviewer.ui.theme import colour
 
 _GAP_PX = 10

@@ -5,8 +5,8 @@ from dataclasses import replace
 from PySide6.QtCore import QSignalBlocker, QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QPlainTextEdit, QWidget
 
-from hrvviewer.document import signing
 from hrvviewer.document.document import Document
+from hrvviewer.document.editing import signing
 from hrvviewer.model.errors import SettingError
 from hrvviewer.ui.preferences import Preferences
 from hrvviewer.ui.theme import colour

@@ -1,1 +1,1 @@
-"""The panels and commands with which a recording is corrected and saved."""
+"""The panels in which a recording is checked and corrected."""

@@ -7,15 +7,15 @@ from typing import Any
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
+from hrvviewer.document.background.runner import Runner
 from hrvviewer.document.document import Document
-from hrvviewer.document.review import Bookmark
-from hrvviewer.document.runner import Runner
+from hrvviewer.document.state.review import Bookmark
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.recording import Marker
 from hrvviewer.model.result import Column, Table
-from hrvviewer.ui.dialogs import modal
 from hrvviewer.ui.panels.base import Panel
-from hrvviewer.ui.widgets.basics import STRETCH, button, column, label, row, sentence
+from hrvviewer.ui.widgets.basics import STRETCH, action_button, button, column, label, row, sentence
+from hrvviewer.ui.widgets.dialogs import modal
 from hrvviewer.ui.widgets.table_view import TableView
 
 _Button = QDialogButtonBox.StandardButton
@@ -89,7 +89,7 @@ class DiaryPage(Panel):
             view.setTabKeyNavigation(False)
             view.doubleClicked.connect(lambda _, kind=kind: self._edit(kind))
             controls = (
-                button("Add…", f"Add a {_TITLES[kind]} at the cursor", partial(trigger, action)),
+                action_button("Add…", f"Add a {_TITLES[kind]} at the cursor", action, trigger),
                 button("Change…", f"Change the chosen {_TITLES[kind]}", partial(self._edit, kind)),
                 button("Remove", f"Remove the chosen {_TITLES[kind]}", partial(self.remove, kind)),
             )

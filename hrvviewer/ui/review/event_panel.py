@@ -1,20 +1,19 @@
 """The findings to go through, most serious first."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QDockWidget
 
-from hrvviewer.document.runner import Runner, Status
-from hrvviewer.document.verdicts import Finding, findings_to_review
+from hrvviewer.document.background.runner import Runner, Status
+from hrvviewer.document.editing.verdicts import Finding, findings_to_review
 from hrvviewer.model.result import Event
 from hrvviewer.ui.ecg.tiles import Tiles
 from hrvviewer.ui.panels.base import Panel, make_dock
 from hrvviewer.ui.theme import colour
-from hrvviewer.ui.widgets.basics import STRETCH, ElidedLabel, button, column
+from hrvviewer.ui.widgets.basics import STRETCH, ElidedLabel, action_button, column
 
 _COLOURS = {
     "vf": "span_vf",
@@ -49,17 +48,11 @@ class EventPanel(Panel):
         self.setFocusProxy(self.tiles)
 
     def dock(self) -> QDockWidget:
-        confirm = button(
-            "✓ Confirm",
-            "Confirm and go on (Y)",
-            partial(self._trigger, "Confirm the event"),
-            flat=True,
+        confirm = action_button(
+            "✓ Confirm", "Confirm and go on ({keys})", "Confirm the event", self._trigger, flat=True
         )
-        reject = button(
-            "✗ Reject",
-            "Reject and go on (X)",
-            partial(self._trigger, "Reject the event"),
-            flat=True,
+        reject = action_button(
+            "✗ Reject", "Reject and go on ({keys})", "Reject the event", self._trigger, flat=True
         )
         return make_dock("events", "Events", self, STRETCH, confirm, reject)
 

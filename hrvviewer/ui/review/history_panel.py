@@ -6,12 +6,12 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QDockWidget
 
-from hrvviewer.document.history import Edit
-from hrvviewer.document.runner import Runner
+from hrvviewer.document.background.runner import Runner
+from hrvviewer.document.state.history import Edit
 from hrvviewer.ui.ecg.tiles import Tiles
 from hrvviewer.ui.panels.base import Panel, make_dock
 from hrvviewer.ui.theme import colour
-from hrvviewer.ui.widgets.basics import STRETCH, ElidedLabel, button, column
+from hrvviewer.ui.widgets.basics import STRETCH, ElidedLabel, action_button, column
 
 
 class HistoryPanel(Panel):
@@ -26,8 +26,8 @@ class HistoryPanel(Panel):
         self.setFocusProxy(self.tiles)
 
     def dock(self) -> QDockWidget:
-        undo = button("Undo", "Ctrl+Z", lambda: self._trigger("Undo"), flat=True)
-        redo = button("Redo", "Ctrl+Shift+Z", lambda: self._trigger("Redo"), flat=True)
+        undo = action_button("Undo", "{keys}", "Undo", self._trigger, flat=True)
+        redo = action_button("Redo", "{keys}", "Redo", self._trigger, flat=True)
         return make_dock("changes", "Changes", self, STRETCH, undo, redo)
 
     def bind(self, runner: Runner) -> None:

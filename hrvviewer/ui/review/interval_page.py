@@ -8,8 +8,8 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QSpinBox, QWidget
 
 from hrvviewer.analyses.mcurve.pairs import distinct_cells
-from hrvviewer.document.runner import Runner
-from hrvviewer.document.selection import inside_outline, prematurity_percent
+from hrvviewer.document.background.runner import Runner
+from hrvviewer.document.state.selection import inside_outline, prematurity_percent
 from hrvviewer.model.arrays import Flags, Floats
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.plot import Axis, Bars, Layer, Plot, Points

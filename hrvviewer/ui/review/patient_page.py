@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QTimer
 from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPlainTextEdit
 
-from hrvviewer.document.review import Notes
-from hrvviewer.document.runner import Runner
+from hrvviewer.document.background.runner import Runner
+from hrvviewer.document.state.review import Notes
 from hrvviewer.model.recording import Patient
 from hrvviewer.ui.panels.base import Panel
 from hrvviewer.ui.widgets.basics import STRETCH, column, label, row

@@ -4,58 +4,32 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QDockWidget, QWidget
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QDockWidget
 
 from hrvviewer.analyses.templates import WAVE_S, beat_waves_mv
-from hrvviewer.document.runner import Runner
-from hrvviewer.model.arrays import Floats
+from hrvviewer.document.background.runner import Runner
 from hrvviewer.model.beats import CLASS_TITLES, BeatClass
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.result import counted
 from hrvviewer.ui.ecg import painting
+from hrvviewer.ui.ecg.beat_shapes import Superimposed
 from hrvviewer.ui.ecg.display import Display
 from hrvviewer.ui.ecg.tiles import Tiles
 from hrvviewer.ui.panels.base import Panel, make_dock
-from hrvviewer.ui.theme import colour
-from hrvviewer.ui.widgets.basics import STRETCH, ElidedLabel, button, column, label, row
+from hrvviewer.ui.widgets.basics import (
+    STRETCH,
+    ElidedLabel,
+    action_button,
+    column,
+    label,
+    row,
+)
 
 _SUPERIMPOSED_BEATS = 120
 _SUPERIMPOSED_LEADS = 2
 _STRIP_S = 4.0
-
-
-class Superimposed(QWidget):
-    """`waves_mv` has a title and (beat, sample) values for each lead."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.waves_mv: list[tuple[str, Floats]] = []
-        self.colours: list[str] = []
-        self.setFixedHeight(8 * self.fontMetrics().height())
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), colour("background"))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            width = self.width() / max(len(self.waves_mv), 1)
-            for lane, (title, waves_mv) in enumerate(self.waves_mv):
-                area = QRectF(lane * width + 4, 4, width - 8, self.height() - 8)
-                if np.isfinite(waves_mv).any():
-                    self._paint_waves(painter, area, waves_mv)
-                painter.setPen(colour("text"))
-                painter.drawText(area, Qt.AlignmentFlag.AlignLeft, title)
-
-    def _paint_waves(self, painter: QPainter, area: QRectF, waves_mv: Floats) -> None:
-        low_mv, high_mv = np.nanquantile(waves_mv, (0.0005, 0.9995))
-        x = np.linspace(area.left(), area.right(), waves_mv.shape[1])
-        alpha = max(0.18, len(waves_mv) ** -0.5)
-        for wave_mv, name in zip(waves_mv, self.colours, strict=True):
-            painter.setPen(QPen(colour("text" if name == "class_N" else name, alpha), 1))
-            y = area.bottom() - (wave_mv - low_mv) / max(high_mv - low_mv, 0.2) * area.height()
-            painter.drawPath(pg.arrayToQPath(x, y, "finite"))
 
 
 class SelectionPanel(Panel):
@@ -72,18 +46,16 @@ class SelectionPanel(Panel):
             lambda: self.move_cursor(self.document.selection.time_s[self.gallery.rows[0]])
         )
         buttons = [
-            button(
-                c.name,
-                f"Relabel all as {title} ({c.name})",
-                partial(self._for_all, f"{c.name}: {title}"),
+            action_button(
+                c.name, f"Relabel all as {title} ({{keys}})", f"{c.name}: {title}", self._for_all
             )
             for c, title in CLASS_TITLES.items()
         ]
-        delete = button(
-            "Delete", "Delete all of them (Del)", partial(self._for_all, "Delete the beats")
+        delete = action_button(
+            "Delete", "Delete all of them ({keys})", "Delete the beats", self._for_all
         )
-        omit = button(
-            "Omit", "Take the beat at the cursor out (O)", partial(trigger, "Omit the beat")
+        omit = action_button(
+            "Omit", "Take the beat at the cursor out ({keys})", "Omit the beat", trigger
         )
         controls = row(*buttons, delete, STRETCH, omit, gap=2)
         parts = (

@@ -1,23 +1,22 @@
 """The template browser. Choosing templates selects their beats."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QAbstractItemView, QDockWidget
 
 from hrvviewer.analyses.templates import typical_wave_mv
-from hrvviewer.document.runner import Runner
+from hrvviewer.document.background.runner import Runner
 from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.beats import NO_TEMPLATE, BeatClass, Beats
 from hrvviewer.model.errors import FileError
+from hrvviewer.ui.ecg.beat_shapes import paint_beat
 from hrvviewer.ui.ecg.tiles import Tiles
 from hrvviewer.ui.panels.base import Panel, make_dock
 from hrvviewer.ui.theme import colour
-from hrvviewer.ui.widgets.basics import STRETCH, button, column, label
+from hrvviewer.ui.widgets.basics import STRETCH, action_button, column, label
 
 _DRAWN_LEADS = 2
 _WAVE_PX = 62
@@ -42,16 +41,18 @@ class TemplatePanel(Panel):
         self.setFocusProxy(self.tiles)
 
     def dock(self) -> QDockWidget:
-        merge = button(
+        merge = action_button(
             "Merge",
-            "Make one template of the selected beats (G)",
-            partial(self._trigger, "Merge into one template"),
+            "Make one template of the selected beats ({keys})",
+            "Merge into one template",
+            self._trigger,
             flat=True,
         )
-        split = button(
+        split = action_button(
             "Split",
-            "Part the selected template by shape (Shift+G)",
-            partial(self._trigger, "Split the template"),
+            "Part the selected template by shape ({keys})",
+            "Split the template",
+            self._trigger,
             flat=True,
         )
         return make_dock("template_browser", "Templates", self, STRETCH, merge, split)
@@ -112,12 +113,8 @@ class TemplatePanel(Panel):
         main = BeatClass(int(counts.argmax()))
         for lane, wave_mv in enumerate(self._waves_mv[number]):
             if np.isfinite(wave_mv).all():
-                x = area.left() + lane * _WAVE_PX + np.linspace(0, _WAVE_PX - 6, len(wave_mv))
-                share = (wave_mv - (wave_mv.min() + wave_mv.max()) / 2) / max(np.ptp(wave_mv), 0.5)
-                painter.setPen(
-                    QPen(colour("text" if main is BeatClass.N else f"class_{main.name}"), 1.2)
-                )
-                painter.drawPath(pg.arrayToQPath(x, area.center().y() - share * area.height()))
+                box = QRectF(area.left() + lane * _WAVE_PX, area.top(), _WAVE_PX - 6, area.height())
+                paint_beat(painter, box, wave_mv, main)
         classes = sorted(BeatClass, key=lambda beat_class: -counts[beat_class])
         parts = ", ".join(f"{counts[c]:,} {c.name}" for c in classes if counts[c])
         percent = 100 * counts.sum() / self.counts.sum()

@@ -1,10 +1,10 @@
 """Small widgets. Whatever text they are given stays text."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QPalette
+from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
     QHBoxLayout,
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+_ACTION_TITLE = "action_title"
 STRETCH = None
 
 
@@ -90,6 +91,28 @@ def button(text: str, tip: str, action: Callable[[], object], *, flat: bool = Fa
     widget.setAutoRaise(flat)
     widget.clicked.connect(lambda: action())
     return widget
+
+
+def action_button(
+    text: str, tip: str, title: str, trigger: Callable[[str], object], *, flat: bool = False
+) -> QToolButton:
+    """Stands for the window's action of this title, whose keys replace ``{keys}`` in `tip`."""
+    widget = button(text, tip, lambda: trigger(title), flat=flat)
+    stand_for(widget, title)
+    return widget
+
+
+def stand_for(widget: QWidget, title: str) -> None:
+    """Have `show_keys` fill in the ``{keys}`` of its tool tip."""
+    widget.setProperty(_ACTION_TITLE, title)
+
+
+def show_keys(window: QWidget, actions: Mapping[str, QAction]) -> None:
+    for widget in window.findChildren(QWidget):
+        if title := widget.property(_ACTION_TITLE):
+            keys = actions[title].shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+            widget.setToolTip(widget.toolTip().replace("{keys}", html.escape(keys)))
+            widget.setAccessibleName(widget.accessibleName().replace("{keys}", keys))
 
 
 def _fill(

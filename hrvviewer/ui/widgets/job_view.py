@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QResizeEvent
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
-from hrvviewer.document.runner import JobState, Status
+from hrvviewer.document.background.runner import JobState, Status
 from hrvviewer.ui.theme import colour
 from hrvviewer.ui.widgets.basics import STRETCH, button, column, label, row, sentence
 

@@ -1,0 +1,1 @@
+"""Running work on other threads, and keeping results up to date."""

@@ -1,0 +1,1 @@
+"""What a physician does to a review: correcting, judging findings and signing."""

@@ -1,0 +1,183 @@
+"""Corrections of beats and spans. Each takes a review and returns the corrected one."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from hrvviewer.beats.pauses import confirmed_pauses
+from hrvviewer.beats.timing import (
+    DEFAULT_PREMATURITY_PERCENT,
+    in_af_episode,
+    sudden_tachycardia,
+    with_prematurity,
+)
+from hrvviewer.document.state.review import Review
+from hrvviewer.model.arrays import Flags, Floats
+from hrvviewer.model.beats import COLUMNS, NO_TEMPLATE, BeatClass, Beats, Timing, same_shape_as
+from hrvviewer.model.errors import FileError, SettingError
+from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SAME_BEAT_S
+from hrvviewer.model.recording import Recording
+from hrvviewer.model.result import Event
+from hrvviewer.model.spans import Span, SpanKind, without
+
+MARKABLE: tuple[SpanKind, ...] = (SpanKind.NOISE, SpanKind.AF, SpanKind.VF, SpanKind.UNRATED)
+_Stretch = TypeVar("_Stretch", Span, Event)
+_MOST_CHECKED_INTERVALS = 50
+_CONTEXT_BEATS = 200
+_TIMING_OF_CLASS = {
+    BeatClass.S: Timing.PREMATURE,
+    BeatClass.V: Timing.PREMATURE,
+    BeatClass.Q: Timing.ARTEFACT,
+}
+
+
+def relabel(review: Review, chosen: Flags, beat_class: BeatClass) -> Review:
+    """Beats that leave the rest of their template behind form a new one."""
+    beats = review.beats
+    values = {"label": beat_class, "corrected": True, "tentative": False}
+    values["timing"] = _TIMING_OF_CLASS.get(beat_class, Timing.REGULAR)
+    columns: dict[str, Any] = {
+        name: np.where(chosen, column.dtype.type(value), column)
+        for name, value in values.items()
+        if (column := getattr(beats, name)) is not None
+    }
+    if beats.template is not None:
+        kin = same_shape_as(beat_class)
+        stays = np.unique(beats.template[~chosen & ~np.isin(beats.label, kin)])
+        parting = chosen & np.isin(beats.template, stays[stays != NO_TEMPLATE])
+        template = beats.template.copy()
+        template[parting] = (
+            template.max() + 1 + np.unique(template[parting], return_inverse=True)[1]
+        )
+        columns["template"] = template
+    return replace(review, beats=replace(beats, **columns))
+
+
+def delete_beats(review: Review, chosen: Flags, recording: Recording) -> Review:
+    return _retimed(review, review.beats.taken(~chosen), recording)
+
+
+def insert_beat(review: Review, time_s: float, recording: Recording) -> Review:
+    """Raises SettingError if there is no room for a beat."""
+    row = {"label": BeatClass.N, "corrected": True}
+    return _retimed(review, _with_beat(review.beats, time_s, row, recording), recording)
+
+
+def move_beat(review: Review, index: int, time_s: float, recording: Recording) -> Review:
+    """Raises SettingError if there is no room for it."""
+    beats = review.beats
+    row = {name: c[index] for name in COLUMNS if (c := getattr(beats, name)) is not None}
+    others = beats.taken(np.arange(len(beats)) != index)
+    moved = _with_beat(others, time_s, row | {"corrected": True}, recording)
+    old_s = float(beats.time_s[index])
+
+    def following(stretch: _Stretch) -> _Stretch:
+        ends_s = {name: time_s for name in ("start_s", "end_s") if getattr(stretch, name) == old_s}
+        return replace(stretch, **cast(dict[str, Any], ends_s))
+
+    if abs(time_s - old_s) < SAME_BEAT_S:
+        # It is the same beat, timed better: a pause and a confirmation that end on it stand.
+        spans = tuple(following(s) if s.kind is SpanKind.PAUSE else s for s in review.spans)
+        confirmed = tuple(map(following, review.confirmed))
+        if any(s.kind is SpanKind.PAUSE and time_s in (s.start_s, s.end_s) for s in spans):
+            return replace(review, beats=moved, spans=spans, confirmed=confirmed)
+        review = replace(review, confirmed=confirmed)
+    return _retimed(review, moved, recording)
+
+
+def regroup(review: Review, chosen: Flags, number: int | None = None) -> Review:
+    """Put beats into a template, by default a new one."""
+    template = review.beats.template
+    if template is None:
+        raise SettingError("there are no templates without an ECG")
+    number = int(template.max()) + 1 if number is None else number
+    template = np.where(chosen, template.dtype.type(number), template)
+    return replace(review, beats=replace(review.beats, template=template))
+
+
+def mark(review: Review, kind: SpanKind, start_s: float, end_s: float) -> Review:
+    """Spans of the kind that the new one overlaps are cut back to its edges."""
+    if not start_s < end_s:
+        raise SettingError("the stretch has no length")
+    spans = (*_cut(review.spans, (kind,), start_s, end_s), Span(kind, start_s, end_s))
+    return _with_spans(review, spans)
+
+
+def unmark(review: Review, kinds: Sequence[SpanKind], start_s: float, end_s: float) -> Review:
+    return _with_spans(review, _cut(review.spans, kinds, start_s, end_s))
+
+
+def _cut(
+    spans: Sequence[Span], kinds: Sequence[SpanKind], start_s: float, end_s: float
+) -> tuple[Span, ...]:
+    left: list[Span] = []
+    for span in spans:
+        if span.kind in kinds and span.start_s < end_s and span.end_s > start_s:
+            rest = without(np.array([[span.start_s, span.end_s]]), np.array([[start_s, end_s]]))
+            left += [replace(span, start_s=a, end_s=b) for a, b in rest.tolist()]
+        else:
+            left.append(span)
+    return tuple(left)
+
+
+def _with_spans(review: Review, spans: tuple[Span, ...]) -> Review:
+    """Automatic marks of prematurity go where AF now is. Where it has gone, timing gives them."""
+    beats = review.beats
+    now_af = in_af_episode(beats.time_s, spans)
+    changed = now_af != in_af_episode(beats.time_s, review.spans)
+    if not (beats.automatic and changed.any()):
+        return replace(review, spans=spans)
+    first, last = np.flatnonzero(changed)[[0, -1]]
+    near = np.arange(max(first - _CONTEXT_BEATS, 0), min(last + _CONTEXT_BEATS, len(beats)))
+    marked = with_prematurity(beats.taken(near), spans, DEFAULT_PREMATURITY_PERCENT)
+    if beats.timing is None:
+        free = ~now_af[near] if beats.corrected is None else ~(now_af | beats.corrected)[near]
+        run = sudden_tachycardia(marked.time_s) & free & (marked.label == BeatClass.N)
+        marked = replace(marked, label=np.where(run, BeatClass.S, marked.label))
+    columns: dict[str, Any] = {}
+    for name in ("label", "timing"):
+        if (column := getattr(beats, name)) is not None:
+            columns[name] = column.copy()
+            columns[name][changed] = getattr(marked, name)[changed[near]]
+    return replace(review, spans=spans, beats=replace(beats, **columns))
+
+
+def _with_beat(beats: Beats, time_s: float, row: dict[str, Any], recording: Recording) -> Beats:
+    if not 0 <= time_s <= recording.duration_s:
+        raise SettingError("that lies outside the recording")
+    if np.abs(beats.time_s - time_s).min(initial=np.inf) < SAME_BEAT_S:
+        raise SettingError(f"there is a beat within {1000 * SAME_BEAT_S:.0f} ms already")
+    at, row = np.searchsorted(beats.time_s, time_s), row | {"time_s": time_s}
+    columns: dict[str, Any] = {
+        name: np.insert(column, at, row.get(name, 0))
+        for name in COLUMNS
+        if (column := getattr(beats, name)) is not None
+    }
+    return replace(beats, **columns)
+
+
+def _retimed(review: Review, beats: Beats, recording: Recording) -> Review:
+    """Pauses follow the beats: one that is cut in two goes, and new long intervals are checked."""
+    long_s = _long_intervals_s(beats.time_s)
+
+    def stands(pause: Span) -> bool:
+        if not pause.suspected:
+            return (pause.start_s, pause.end_s) in long_s
+        return not np.any((beats.time_s > pause.start_s) & (beats.time_s < pause.end_s))
+
+    spans = [span for span in review.spans if span.kind is not SpanKind.PAUSE or stands(span)]
+    before_s = _long_intervals_s(review.beats.time_s)
+    # The rest stay listed as unconfirmed, so that a large deletion does not hold up the window.
+    for ends_s in sorted(long_s - before_s)[:_MOST_CHECKED_INTERVALS]:
+        pair = Beats(np.array(ends_s), np.zeros(2, np.uint8), beats.resolution_s, "")
+        with suppress(FileError):  # An ECG that has gone away confirms nothing.
+            spans += confirmed_pauses(replace(recording, beats=pair, spans=review.spans))
+    return replace(review, beats=beats, spans=tuple(spans))
+
+
+def _long_intervals_s(time_s: Floats) -> set[tuple[float, float]]:
+    long = np.diff(time_s) > LONGEST_UNCONFIRMED_S
+    return set(zip(time_s[:-1][long].tolist(), time_s[1:][long].tolist(), strict=True))

@@ -1,0 +1,124 @@
+"""The findings that a reviewer goes through, and what confirming or rejecting one does."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, Episode
+from hrvviewer.analyses.rhythm.findings import episodes_of, extremes_of
+from hrvviewer.analyses.rhythm.tables import by_seriousness
+from hrvviewer.document.editing import corrections
+from hrvviewer.document.state.review import Review
+from hrvviewer.model.beats import BeatClass, Beats, Timing
+from hrvviewer.model.clock import format_duration
+from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S
+from hrvviewer.model.result import Event
+from hrvviewer.model.spans import Span, SpanKind
+
+_URGENT = ("vf", "vt", "pause", "silence", "af")
+_SPAN_KINDS = {"af": SpanKind.AF, "af_brief": SpanKind.AF, "vf": SpanKind.VF}
+_ECTOPIC = {"v": BeatClass.V, "vt": BeatClass.V, "s": BeatClass.S, "svt": BeatClass.S}
+_ECTOPIC["premature"] = BeatClass.Q
+_RATES = ("rate", "bradycardia", "tachycardia")
+_WHOLE_STRIP_S = 6.0
+
+
+@dataclass(frozen=True)
+class Finding:
+    title: str
+    episode: Episode
+
+    @property
+    def event(self) -> Event:
+        return Event(self.episode.kind, self.episode.start_s, self.episode.end_s)
+
+    @property
+    def shown_at_s(self) -> float:
+        """The middle of a short finding, and the onset of a long one."""
+        episode = self.episode
+        return episode.start_s + min(episode.duration_s, _WHOLE_STRIP_S) / 2
+
+    def describe(self) -> str:
+        episode = self.episode
+        counted = episode.kind.split("_")[0] in _ECTOPIC
+        parts = (
+            f"{episode.beats} beats" if counted else None,
+            format_duration(episode.duration_s) if not counted and episode.kind != "rate" else None,
+            episode.rate_bpm and f"{episode.rate_bpm:.0f} bpm",
+            episode.remark,
+        )
+        return ", ".join(part for part in parts if part)
+
+
+def findings_to_review(findings: object) -> list[Finding]:
+    """The most serious first. The extremes of rate follow VF, VT, pauses and AF.
+
+    `findings` is the `detail` of a rhythm result.
+    """
+    extremes, listed = extremes_of(findings), []
+    for episode in by_seriousness(episodes_of(findings)):
+        honours = [title.split()[0].lower() for title, one in extremes.items() if one is episode]
+        title = EPISODE_TITLES[episode.kind]
+        listed.append(
+            Finding(f"{title}, the {' and '.join(honours)}" if honours else title, episode)
+        )
+    urgent = sum(finding.episode.kind in _URGENT for finding in listed)
+    rates = [
+        Finding(title, episode) for title, episode in extremes.items() if episode.kind == "rate"
+    ]
+    return listed[:urgent] + rates + listed[urgent:]
+
+
+def confirmed_findings(review: Review, findings: object) -> list[Finding]:
+    """Those that still stand: a later correction may have changed or removed one."""
+    confirmed = set(review.confirmed)
+    return [finding for finding in findings_to_review(findings) if finding.event in confirmed]
+
+
+def confirm(review: Review, episode: Episode) -> Review:
+    """Suspected AF or VF is no longer suspected, and a long interval becomes a pause."""
+    kind, spans = episode.kind, review.spans
+    if span_kind := _SPAN_KINDS.get(kind):
+        spans = tuple(
+            part
+            for span in spans
+            for part in (_settled(span, episode) if span.kind is span_kind else [span])
+        )
+    elif kind == "long_interval":
+        whole = corrections.unmark(review, [SpanKind.GAP], episode.start_s, episode.end_s)
+        kind, spans = "pause", (*whole.spans, Span(SpanKind.PAUSE, episode.start_s, episode.end_s))
+    event = Event(kind, episode.start_s, episode.end_s)
+    return replace(review, spans=spans, confirmed=tuple(dict.fromkeys((*review.confirmed, event))))
+
+
+def _settled(span: Span, episode: Episode) -> list[Span]:
+    """What lies outside the episode, as under a range, has not been seen and stays suspected."""
+    start_s, end_s = max(span.start_s, episode.start_s), min(span.end_s, episode.end_s)
+    if not (span.suspected and start_s < end_s):
+        return [span]
+    inside = replace(span, start_s=start_s, end_s=end_s, suspected=False)
+    parts = replace(span, end_s=start_s), inside, replace(span, start_s=end_s)
+    return [part for part in parts if part.start_s < part.end_s]
+
+
+def reject(review: Review, episode: Episode, shown: Beats) -> tuple[Review, str]:
+    """Also what was done, in words. `shown` are the beats with the labels that the user sees."""
+    start_s, end_s = episode.start_s, episode.end_s
+    if (beat_class := _ECTOPIC.get(episode.kind.split("_")[0])) is not None:
+        ectopic = (
+            shown.label == beat_class if shown.timing is None else shown.timing == Timing.PREMATURE
+        )
+        chosen = (shown.time_s >= start_s) & (shown.time_s <= end_s) & ectopic
+        outcome = f"{np.count_nonzero(chosen)} beats relabelled N"
+        return corrections.relabel(review, chosen, BeatClass.N), outcome
+    if _SPAN_KINDS.get(episode.kind) is SpanKind.AF:
+        return corrections.unmark(review, [SpanKind.AF], start_s, end_s), "AF mark cleared"
+    if episode.kind in _RATES:
+        # Not as noise: that would take with it the runs and pauses that make a rate extreme.
+        outcome = "left out of the extremes of rate"
+        return corrections.mark(review, SpanKind.UNRATED, start_s, end_s), outcome
+    # Anything else is wrong because its beats are, so the stretch cannot be used.
+    review = corrections.unmark(review, [SpanKind.VF, SpanKind.PAUSE, SpanKind.GAP], start_s, end_s)
+    margin_s = min(episode.duration_s, LONGEST_UNCONFIRMED_S) / 50 * (episode.kind != "vf")
+    marked = corrections.mark(review, SpanKind.NOISE, start_s + margin_s, end_s - margin_s)
+    return marked, f"{format_duration(episode.duration_s)} marked as noise"

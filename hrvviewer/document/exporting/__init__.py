@@ -1,0 +1,1 @@
+"""What leaves for other programs or people: beats, JSON and anonymised copies."""

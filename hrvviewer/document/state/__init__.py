@@ -1,0 +1,1 @@
+"""The parts that a document is made of."""

@@ -1,0 +1,1 @@
+"""The report's drawings: plots, the map and ECG strips."""

@@ -1,0 +1,1 @@
+"""Each action declared once, and the menus that are built from that."""

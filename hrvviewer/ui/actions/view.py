@@ -1,0 +1,90 @@
+"""The View menu, and the part of it that the map has a button for."""
+
+from collections.abc import Iterator
+
+from PySide6.QtGui import QAction
+
+from hrvviewer.document.state.map_view import PRESET_TURNS_DEG
+from hrvviewer.ui.actions.declaration import (
+    SEPARATOR,
+    Action,
+    Entry,
+    Listing,
+    Menu,
+    Window,
+    always,
+    with_document,
+)
+from hrvviewer.ui.theme import THEMES
+
+_CORE_SHARE = 0.9
+_ZOOM_STEP = 1.4
+_FOCUSABLE_DOCKS = ("events", "template_browser", "changes", "selection", "cones")
+
+
+def _tab(index: int, title: str) -> Action:
+    keys = f"Alt+{(index + 1) % 10}" if index < 10 else ""
+    return Action(f"{title} tab", lambda w: w.workspace.show_tab(index), keys)
+
+
+def _dock(name: str, title: str, keys: str) -> Action:
+    return Action(title, lambda w: w.workspace.raise_dock(name, focus=True), keys)
+
+
+def _places(window: Window) -> Iterator[Entry]:
+    for index, title in enumerate(window.workspace.tab_titles):
+        yield _tab(index, title)
+    yield SEPARATOR
+    yield Action("Full disclosure", lambda w: w.workspace.toggle_disclosure(), "F4")
+    for number, name in enumerate(_FOCUSABLE_DOCKS, start=5):
+        yield _dock(name, window.workspace.docks[name].windowTitle(), f"F{number}")
+
+
+def _panels(window: Window) -> list[QAction]:
+    docks = window.workspace.docks
+    return [dock.toggleViewAction() for name, dock in docks.items() if name != "selection"]
+
+
+def _preset(number: int, name: str) -> Action:
+    return Action(name, lambda w: w.workspace.map_panel.show_preset(name), f"Ctrl+{number}")
+
+
+def _theme(theme: str) -> Action:
+    return Action(
+        theme.capitalize(),
+        lambda w: w.set_theme(theme),
+        enabled=always,
+        checked=lambda w: w.preferences.theme == theme,
+    )
+
+
+MAP_VIEWS = Menu(
+    "Map",
+    (
+        *(_preset(number, name) for number, name in enumerate(PRESET_TURNS_DEG, start=1)),
+        SEPARATOR,
+        Action("Zoom in", lambda w: w.workspace.map_panel.scene.zoom_by(_ZOOM_STEP), "Ctrl++"),
+        Action("Zoom out", lambda w: w.workspace.map_panel.scene.zoom_by(1 / _ZOOM_STEP), "Ctrl+-"),
+        Action("Zoom to the core", lambda w: w.workspace.map_panel.fit(_CORE_SHARE), "Ctrl+9"),
+        Action("Fit every point", lambda w: w.workspace.map_panel.fit(1.0), "Ctrl+0"),
+    ),
+)
+VIEW = Menu(
+    "&View",
+    (
+        Action("Next member of the cone", lambda w: w.workspace.map_panel.point_bar.step(1), "J"),
+        Action(
+            "Previous member of the cone", lambda w: w.workspace.map_panel.point_bar.step(-1), "K"
+        ),
+        Action("Later", lambda w: w.workspace.turn_page(1), "PgDown"),
+        Action("Earlier", lambda w: w.workspace.turn_page(-1), "PgUp"),
+        Action("Next diary entry", lambda w: w.workspace.strip.step_marker(1), "E"),
+        Action("Previous diary entry", lambda w: w.workspace.strip.step_marker(-1), "Shift+E"),
+        SEPARATOR,
+        Listing("Go to", _places, named=True),
+        MAP_VIEWS,
+        Listing("Panels", _panels, enabled=with_document),
+        Action("Reset the layout", lambda w: w.workspace.restore_layout(None)),
+        Menu("Theme", tuple(map(_theme, THEMES))),
+    ),
+)

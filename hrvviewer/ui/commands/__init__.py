@@ -1,0 +1,1 @@
+"""What the actions do: opening, editing, saving and exporting."""

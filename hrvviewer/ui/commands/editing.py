@@ -1,0 +1,217 @@
+"""The commands that correct a recording. Each says in the status bar what it did, or why not."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hrvviewer.beats.splitting import smaller_half
+from hrvviewer.document.document import Document
+from hrvviewer.document.editing import corrections, verdicts
+from hrvviewer.document.presenting.trace import nearest_peak_s
+from hrvviewer.document.state.review import Review
+from hrvviewer.document.state.selection import Selection
+from hrvviewer.model.arrays import Flags, nearest_index
+from hrvviewer.model.beats import BeatClass, Beats, same_shape_as
+from hrvviewer.model.clock import format_duration
+from hrvviewer.model.errors import RefusalError, SettingError
+from hrvviewer.model.result import counted
+from hrvviewer.model.spans import SPAN_TITLES, SpanKind
+from hrvviewer.ui.frame.activities import Activities
+from hrvviewer.ui.frame.workspace import Workspace
+from hrvviewer.ui.review.diary_page import EntryDialog
+from hrvviewer.ui.widgets.basics import sentence
+from hrvviewer.ui.widgets.dialogs import modal
+
+SPLIT = "split"
+_REACH_S = 1.0
+
+
+def _beats(chosen: Flags) -> str:
+    return counted(int(np.count_nonzero(chosen)), "beat")
+
+
+class Editing:
+    def __init__(self, document: Document, workspace: Workspace, activities: Activities) -> None:
+        self._document, self._workspace, self._activities = document, workspace, activities
+
+    def attempt(self, command: Callable[["Editing"], object]) -> None:
+        """Run one of the commands below."""
+        try:
+            if self._document.awaited_beats:
+                raise SettingError("the ECG has not been read yet")
+            self._workspace.patient.commit()
+            command(self)
+        except RefusalError as error:
+            self._say(f"⚠ Nothing was changed. {sentence(str(error))}")
+
+    def undo(self) -> None:
+        edit = self._document.undo()
+        self._say(f"Undone: {edit.title}" if edit else "There is nothing to undo.")
+
+    def redo(self) -> None:
+        edit = self._document.redo()
+        self._say(f"Redone: {edit.title}" if edit else "There is nothing to redo.")
+
+    def relabel(self, beat_class: BeatClass, *, only_at_cursor: bool = False) -> None:
+        chosen = self._chosen(only_at_cursor)
+        review = corrections.relabel(self._document.review, chosen, beat_class)
+        if not only_at_cursor and len(self._document.selection):
+            self._document.select(np.zeros(0))
+        self._apply(f"Relabelled {_beats(chosen)} as {beat_class.name}", review, chosen)
+
+    def delete(self) -> None:
+        chosen, document = self._chosen(), self._document
+        review = corrections.delete_beats(document.review, chosen, document.recording)
+        self._apply(f"Deleted {_beats(chosen)}", review, chosen)
+
+    def insert(self) -> None:
+        document = self._document
+        time_s = nearest_peak_s(document.recording.leads, document.cursor_s)
+        review = corrections.insert_beat(document.review, time_s, document.recording)
+        self._apply("Inserted a beat", review, time_s)
+        document.select(np.zeros(0))
+        document.move_cursor(time_s)
+
+    def move(self, index: int, time_s: float) -> None:
+        document = self._document
+        review = corrections.move_beat(document.review, index, time_s, document.recording)
+        self._apply("Moved a beat", review, time_s)
+        document.move_cursor(time_s)
+
+    def nudge(self, step_s: float) -> None:
+        index = self.beat_at_cursor()
+        self.move(index, float(self.beats.time_s[index]) + step_s)
+
+    def mark(self, kind: SpanKind) -> None:
+        start_s, end_s = self.stretch_s()
+        review = corrections.mark(self._document.review, kind, start_s, end_s)
+        title = SPAN_TITLES[kind].replace("Noise", "noise")
+        self._apply(f"Marked {format_duration(end_s - start_s)} as {title}", review, start_s)
+        self._document.set_stretch(None)
+
+    def clear_marks(self) -> None:
+        """Between the calipers, or else the whole of the spans at the cursor."""
+        document = self._document
+        if document.stretch_s:
+            cuts = [(corrections.MARKABLE, *self.stretch_s())]
+        else:
+            here = (s for s in document.review.spans if s.start_s <= document.cursor_s <= s.end_s)
+            cuts = [((s.kind,), s.start_s, s.end_s) for s in here if s.kind in corrections.MARKABLE]
+        review = document.review
+        for cut in cuts:
+            review = corrections.unmark(review, *cut)
+        if review.spans == document.review.spans:
+            raise SettingError("nothing is marked here")
+        self._apply("Cleared marks", review, cuts[0][1])
+        document.set_stretch(None)
+
+    def add_entry(self, kind: str) -> None:
+        modal(EntryDialog(self._workspace.window(), self._document, kind))
+
+    def judge(self, *, confirmed: bool) -> None:
+        """Without a highlighted event, this only goes to the first that waits."""
+        events, document = self._workspace.events, self._document
+        self._workspace.raise_dock("events")
+        finding = events.current
+        if (
+            not finding
+            or abs(document.cursor_s - finding.shown_at_s) > finding.episode.duration_s + 30
+        ):
+            shown = events.go_on_from(events.tiles.rows[0] if finding else 0)
+            self._say("Press again to judge this event." if shown else "No event waits.")
+            return
+        row, when = events.tiles.rows[0], document.recording.clock.format(finding.episode.start_s)
+        if confirmed:
+            review, title = verdicts.confirm(document.review, finding.episode), "Confirmed"
+            title += f": {finding.title} at {when}"
+        else:
+            review, outcome = verdicts.reject(
+                document.review, finding.episode, document.recording.beats or document.review.beats
+            )
+            title = f"Rejected: {finding.title} at {when}; {outcome}"
+        self._apply(title, review, finding.shown_at_s)
+        if not events.go_on_from(row):
+            self._say(f"{title}. No event waits.")
+
+    def merge_templates(self) -> None:
+        """The beats of the smaller templates take the class of the largest."""
+        chosen, beats = self._selected(), self.beats
+        if beats.template is None or len(np.unique(beats.template[chosen])) < 2:
+            raise SettingError("select two templates or more, with Ctrl or Shift")
+        number = int(np.bincount(beats.template[chosen]).argmax())
+        main = BeatClass(
+            int(np.bincount(beats.label[chosen & (beats.template == number)]).argmax())
+        )
+        foreign = chosen & ~np.isin(beats.label, same_shape_as(main))
+        review = corrections.relabel(self._document.review, foreign, main)
+        relabelled = f"; {_beats(foreign)} became {main.name}" * bool(foreign.any())
+        review = corrections.regroup(review, chosen, number or None)
+        self._apply(f"Merged templates{relabelled}", review, chosen)
+        self._document.select(np.zeros(0))
+
+    def split_template(self) -> None:
+        """A whole template is parted by shape; any other selection becomes a template."""
+        chosen, beats, leads = self._selected(), self.beats, self._document.recording.leads
+        if beats.template is None or not leads:
+            raise SettingError("there are no templates without an ECG")
+        time_s = beats.time_s[chosen]
+
+        def part(parted: Flags) -> None:
+            leaving = Selection(time_s[parted]).among(self.beats.time_s)
+            if not leaving.any():
+                raise SettingError("these beats do not differ")
+            review = corrections.regroup(self._document.review, leaving)
+            self._apply(f"Split {_beats(leaving)} off into a template", review, leaving)
+            self._workspace.selection.select_beats(time_s[parted], "the new template")
+
+        if np.array_equal(chosen, beats.template == beats.template[chosen][0]):
+            self._activities.start(
+                SPLIT,
+                "Comparing the beats",
+                lambda progress: smaller_half(leads, time_s, progress),
+                lambda parted: self.attempt(lambda _: part(parted)),
+                "The template was not split",
+            )
+        else:
+            part(np.ones(len(time_s), dtype=bool))
+
+    @property
+    def beats(self) -> Beats:
+        return self._document.study.beats
+
+    def beat_at_cursor(self) -> int:
+        index = nearest_index(self.beats.time_s, self._document.cursor_s)
+        if abs(self.beats.time_s[index] - self._document.cursor_s) > _REACH_S:
+            raise SettingError("there is no beat at the cursor")
+        return index
+
+    def stretch_s(self) -> tuple[float, float]:
+        if not (calipers_s := self._document.calipers_s):
+            raise SettingError(
+                "first drag across the ECG, or press M at one end and go to the other"
+            )
+        return calipers_s
+
+    def _selected(self) -> Flags:
+        if not len(self._document.selection):
+            raise SettingError("no beats are selected")
+        return self._document.selection.among(self.beats.time_s)
+
+    def _chosen(self, only_at_cursor: bool = False) -> Flags:
+        document, selected_s = self._document, self._document.selection.time_s
+        if len(selected_s) and not only_at_cursor:
+            nearest_s = selected_s[nearest_index(selected_s, document.cursor_s)]
+            if nearest_s != self.beats.time_s[nearest_index(self.beats.time_s, document.cursor_s)]:
+                raise SettingError(
+                    f"{counted(len(selected_s), 'beat')} elsewhere are selected. Go to one of them "
+                    "to change them all, or press Esc to change the beat at the cursor"
+                )
+            return self._selected()
+        return np.asarray(np.arange(len(self.beats)) == self.beat_at_cursor())
+
+    def _apply(self, title: str, review: Review, where: Flags | float) -> None:
+        at_s = float(self.beats.time_s[where.argmax()]) if isinstance(where, np.ndarray) else where
+        self._say(title if self._document.edit(title, review, at_s) else "That changes nothing.")
+
+    def _say(self, text: str) -> None:
+        self._activities.message.setText(text)

@@ -1,0 +1,1 @@
+"""What holds the panels: the start page, the tabs and docks, and the status bar."""

@@ -1,0 +1,1 @@
+"""What the window needs of the machine: a display, OpenGL, memory and the error log."""
