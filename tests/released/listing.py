@@ -62,7 +62,8 @@ def arguments_of(value):
         if p.kind is Parameter.KEYWORD_ONLY and "*" not in words:
             words.append("*")
         words.append(_STARS.get(p.kind, "") + p.name + "=" * (p.default is not Parameter.empty))
-    return words
+    # A class that derives from a Protocol shows these until its first instance is made.
+    return [] if inspect.isclass(value) and words == ["*args", "**kwargs"] else words
 
 
 def _line(name, value):
