@@ -12,6 +12,7 @@ from hrvviewer.model.beats import Beats
 from hrvviewer.model.clock import DAY_S, Clock, format_duration
 from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.model.spans import Span, SpanKind
+from hrvviewer.model.waves import Waves
 
 LONGEST_RECORDING_S = 366 * DAY_S
 SYNTHETIC_NOTICE = "SYNTHETIC DATA: generated, not a patient"
@@ -105,6 +106,8 @@ class Recording:
         of them means something.
     signal_files
         The files that hold the ECG, where that is not just `path`.
+    waves
+        None unless the ECG has been delineated.
     """
 
     name: str
@@ -123,6 +126,7 @@ class Recording:
     import_options: ImportOptions | None = None
     assessed: frozenset[SpanKind] = frozenset()
     signal_files: tuple[Path, ...] = ()
+    waves: Waves | None = field(default=None, repr=False)
 
     @property
     def source_files(self) -> tuple[Path, ...]:

@@ -26,6 +26,15 @@ class SpanKind(StrEnum):
     """A long interval that the ECG confirms to be empty. If suspected, its end was not seen."""
     UNRATED = "unrated"
     """A reviewer has ruled it out as an extreme of rate, a bradycardia or a tachycardia."""
+    FLUTTER = "flutter"
+    """Atrial flutter. It lies within a span of AF, which stands for both."""
+    AV_BLOCK = "av_block"
+    """Second degree, from the beat before the first dropped one to the beat after the last."""
+    COMPLETE_BLOCK = "complete_block"
+    BLOCKED_PREMATURE = "blocked_premature"
+    """An interval that holds an early P wave which was not conducted."""
+    NON_CAPTURE = "non_capture"
+    """An interval that holds pacing spikes with no wave after them."""
 
 
 UNREADABLE = (SpanKind.GAP, SpanKind.NOISE, SpanKind.VF)
@@ -39,18 +48,27 @@ SPAN_TITLES = {
     SpanKind.VF: "VF or flutter",
     SpanKind.PAUSE: "Pause",
     SpanKind.UNRATED: "Rate rejected",
+    SpanKind.FLUTTER: "Atrial flutter",
+    SpanKind.AV_BLOCK: "Second-degree AV block",
+    SpanKind.COMPLETE_BLOCK: "Complete AV block",
+    SpanKind.BLOCKED_PREMATURE: "Blocked atrial premature beat",
+    SpanKind.NON_CAPTURE: "Failure to capture",
 }
 
 
 @dataclass(frozen=True)
 class Span:
-    """`suspected` spans were found by this program, and not marked in the file."""
+    """`suspected` spans were found by this program, and not marked in the file.
+
+    `remark` gives the type of a block.
+    """
 
     kind: SpanKind
     start_s: float
     end_s: float
     lead: str | None = None
     suspected: bool = False
+    remark: str = ""
 
 
 def overlapping(start_s: Floats, end_s: Floats, spans: Iterable[Span]) -> Flags:
