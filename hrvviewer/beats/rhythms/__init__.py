@@ -1,0 +1,1 @@
+"""Rhythms and pauses, from the beats and the waves between them."""
