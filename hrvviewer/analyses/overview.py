@@ -28,9 +28,9 @@ class Overview(Analysis):
         "How many beats there are, the mean rate, and the share of the beats outside noise that "
         "are labelled ventricular or supraventricular. No share is given if a file labels every "
         "beat normal, since files whose beats were never classified look the same.\n\n"
-        "The analysable time is the sum of the usable intervals: those of 0.25 to 2.5 s, and "
-        "longer pauses that the ECG confirms, free of gaps, noise and artefact marks. The mean "
-        "rate is their number over their total length."
+        "The analysable time is the sum of the usable intervals: those of 0.25 to 2.5 s or of a "
+        "steady rate of 20 to 300 bpm, and longer pauses that the ECG confirms, free of gaps, "
+        "noise and artefact marks. The mean rate is their number over their total length."
     )
     quantities = (
         Quantity("beats", "Beats"),

@@ -11,10 +11,10 @@ from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.cohort import Cohort
 from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.intervals import (
-    LONGEST_UNCONFIRMED_S,
     Intervals,
     between_normal_beats,
     intervals_between,
+    plausible_length,
 )
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.scope import Scope
@@ -84,11 +84,12 @@ class Study:
     def normal(self) -> Flags:
         """Which of the `intervals` are NN: usable, in scope, outside AF, between two N beats.
 
-        A confirmed pause of over 2.5 s is not: one would outweigh a whole day's RMSSD.
+        A confirmed pause of over 2.5 s is not: one would outweigh a whole day's RMSSD. Nor is an
+        interval that is `blocked`.
         """
         intervals = self.intervals
         normal = intervals.usable & intervals.in_scope & ~intervals.in_af
-        normal &= intervals.rr_s <= LONGEST_UNCONFIRMED_S
+        normal &= plausible_length(intervals.rr_s)
         return read_only(normal & between_normal_beats(self.beats, intervals))
 
     def share_of_time(self, flags: Flags) -> float:
@@ -98,9 +99,10 @@ class Study:
         return float(counted_s[flags].sum() / (counted_s.sum() or 1))
 
     def require_sinus_rhythm(self) -> None:
-        """Raise NotComputableError if most of the time is in AF, or paced."""
+        """Raise NotComputableError if most of the time is in AF, paced or in block."""
         intervals = self.intervals
         others = {"marked as AF": intervals.in_af, "paced": intervals.closing_label == BeatClass.P}
+        others["in AV block or without capture"] = intervals.blocked
         for words, flags in others.items():
             if (share := self.share_of_time(flags)) > 0.5:
                 raise NotComputableError(f"{share:.0%} of the analysable time is {words}")

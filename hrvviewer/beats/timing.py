@@ -9,7 +9,7 @@ import numpy as np
 
 from hrvviewer.model.arrays import Flags, Floats, Ints, moving_quantile
 from hrvviewer.model.beats import CONDUCTED, BeatClass, Beats, Timing
-from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SHORTEST_USABLE_S
+from hrvviewer.model.intervals import plausible_length
 from hrvviewer.model.spans import (
     AF_EPISODE_S,
     UNREADABLE,
@@ -71,7 +71,7 @@ def _timing_of(
     rr_s = np.diff(time_s)
     broken = [s for s in spans if s.kind in UNREADABLE]
     whole = ~overlapping(time_s[:-1], time_s[1:], broken)
-    possible = (rr_s >= SHORTEST_USABLE_S) & (rr_s <= LONGEST_UNCONFIRMED_S)
+    possible = plausible_length(rr_s)
     timing[1:][whole & ~possible] = Timing.ARTEFACT
     judged = whole & possible & ~in_af_episode(time_s[1:], spans)
     fallback_s = moving_quantile((rr_s + np.append(rr_s[1:], rr_s[-1])) / 2, _REFERENCE_INTERVALS)

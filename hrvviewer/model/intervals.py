@@ -1,19 +1,24 @@
 """The intervals between beats, and which of them an analysis may use."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from hrvviewer.model.arrays import Flags, Floats, Ints, read_only
+from hrvviewer.model.arrays import Flags, Floats, Ints, all_in_run, read_only
 from hrvviewer.model.beats import NO_TEMPLATE, BeatClass, Beats
 from hrvviewer.model.scope import within_ranges
-from hrvviewer.model.spans import UNREADABLE, Span, SpanKind, overlapping
+from hrvviewer.model.spans import BLOCKED, UNREADABLE, Span, SpanKind, overlapping
 
 SHORTEST_USABLE_S = 0.25
 LONGEST_UNCONFIRMED_S = 2.5
+STEADY_RANGE_S = (0.18, 3.3)
+"""The intervals of a steady rhythm may go this far: 300 to 20 bpm, with room for their scatter."""
 SAME_BEAT_S = 0.1
 """Two times that are closer belong to one beat."""
+
+_STEADY_INTERVALS = 4
+_STEADY_RATIO = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +34,13 @@ class Intervals:
     clean
         Free of gaps, noise, ventricular flutter and artefact marks.
     usable
-        Clean, and either 0.25 to 2.5 s long or a confirmed pause.
+        Clean, and either of a `plausible_length` or a confirmed pause.
     in_af
         Overlapping atrial fibrillation or flutter.
     in_scope
         Within the part of the recording that the user chose.
+    blocked
+        In AV block or failed capture, or holding a blocked premature P wave.
     """
 
     start_s: Floats
@@ -45,16 +52,35 @@ class Intervals:
     usable: Flags
     in_af: Flags
     in_scope: Flags
+    blocked: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
+
+    def __post_init__(self) -> None:
+        if len(self.blocked) != len(self):
+            object.__setattr__(self, "blocked", read_only(np.zeros(len(self), dtype=bool)))
 
     def __len__(self) -> int:
         return len(self.rr_s)
 
 
+def plausible_length(rr_s: Floats) -> Flags:
+    """0.25 to 2.5 s. Beyond that, a false or missed beat is likelier unless the rate is steady."""
+    plausible: Flags = (rr_s >= SHORTEST_USABLE_S) & (rr_s <= LONGEST_UNCONFIRMED_S)
+    if plausible.all() or len(rr_s) < _STEADY_INTERVALS:
+        return plausible
+    possible = (rr_s >= STEADY_RANGE_S[0]) & (rr_s <= STEADY_RANGE_S[1])
+    alike = (rr_s[1:] < _STEADY_RATIO * rr_s[:-1]) & (rr_s[:-1] < _STEADY_RATIO * rr_s[1:])
+    opens_run = all_in_run(alike & possible[1:] & possible[:-1], _STEADY_INTERVALS - 1)
+    return plausible | np.convolve(opens_run, np.ones(_STEADY_INTERVALS, dtype=bool))
+
+
 def between_normal_beats(beats: Beats, intervals: Intervals) -> Flags:
-    """Beats that have neither a class nor a mark by timing are all Q, and pass for normal."""
+    """With no beat dropped between them.
+
+    Beats that have neither a class nor a mark by timing are all Q, and pass for normal.
+    """
     if not beats.classified and beats.timing is None:
-        return np.ones(len(intervals), dtype=bool)
-    normal: Flags = intervals.opening_label == BeatClass.N
+        return ~intervals.blocked
+    normal: Flags = ~intervals.blocked & (intervals.opening_label == BeatClass.N)
     normal &= intervals.closing_label == BeatClass.N
     return normal
 
@@ -82,7 +108,10 @@ def intervals_between(
     clean = ~touching(*UNREADABLE)
     marked = np.searchsorted(time_s, marks_s) - 1
     clean[marked[(marked >= 0) & (marked < len(rr_s))]] = False
-    plausible = (rr_s >= SHORTEST_USABLE_S) & (rr_s <= LONGEST_UNCONFIRMED_S)
+    plausible = plausible_length(rr_s)
+    # A span that ends on a beat stays out of the next interval, however that beat is timed.
+    blocks = (span for span in spans if span.kind in BLOCKED)
+    blocked = overlapping(start_s + SAME_BEAT_S, end_s - SAME_BEAT_S, blocks)
     pauses = (span for span in spans if span.kind is SpanKind.PAUSE and not span.suspected)
     return Intervals(
         start_s=read_only(start_s),
@@ -94,4 +123,5 @@ def intervals_between(
         usable=read_only(clean & (plausible | overlapping(start_s, end_s, pauses))),
         in_af=read_only(touching(SpanKind.AF)),
         in_scope=read_only(within_ranges(start_s, end_s, scope_ranges_s)),
+        blocked=read_only(blocked),
     )

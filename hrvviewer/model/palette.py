@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrvviewer.model.arrays import Floats
+from hrvviewer.model.spans import HIGH_GRADE, Span, SpanKind
 
 _BLUE = ("#0072b2", "#56b4e9")
 _SKY = ("#3aa6e0", "#a6dcf5")
@@ -15,6 +16,7 @@ _GREEN = ("#009e73", "#2fcf9f")
 _OLIVE = ("#8f8f1f", "#d3d34f")
 _ORANGE = ("#dc9300", "#f5b82e")
 _RED = ("#d55e00", "#ff8440")
+_CRIMSON = ("#c1121f", "#ff6b6b")
 _PINK = ("#cc79a7", "#e8a0c8")
 _PURPLE = ("#882288", "#c77ddb")
 _INDIGO = ("#44339f", "#9d90f5")
@@ -45,6 +47,16 @@ _COLOURS = {
     "span_vf": _RED,
     "span_pause": _GREEN,
     "span_unrated": _TEAL,
+    "span_flutter": _INDIGO,
+    "span_av_block": _PINK,
+    "span_complete_block": _CRIMSON,
+    "span_blocked_premature": _SKY,
+    "span_non_capture": _CRIMSON,
+    "urgent": _CRIMSON,
+    "wave_p": _BLUE,
+    "wave_qrs": _TEAL,
+    "wave_t": _PURPLE,
+    "wave_spike": _GREEN,
     "line_A1+": _BLUE,
     "line_A1-": _SKY,
     "line_A2+": _GREEN,
@@ -69,6 +81,11 @@ _SCALES = {
 def series_colour(index: int) -> str:
     """The name of the colour for the `index`-th of several things that have none of their own."""
     return f"series_{index % len(_SERIES)}"
+
+
+def span_colour(span: Span) -> str:
+    grave = span.kind in (SpanKind.COMPLETE_BLOCK, SpanKind.NON_CAPTURE)
+    return "urgent" if grave or span.remark == HIGH_GRADE else f"span_{span.kind}"
 
 
 def colour_hex(name: str, *, dark: bool = False) -> str:

@@ -133,6 +133,13 @@ class Recording:
         """The files that hold the ECG; without one, the file that was opened."""
         return self.signal_files or ((self.path,) if self.path else ())
 
+    @property
+    def why_no_waves(self) -> str:
+        """For a recording whose `waves` are None."""
+        if SpanKind.PAUSE in self.assessed:
+            return "the review was saved without waves, by an earlier version"
+        return "the ECG has not been searched for waves" if self.leads else "there is no ECG"
+
     def markers_between(self, start_s: float, end_s: float) -> list[Marker]:
         return [m for m in self.markers if m.end_s >= start_s and m.time_s <= end_s]
 

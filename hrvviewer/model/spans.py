@@ -39,6 +39,19 @@ class SpanKind(StrEnum):
 
 UNREADABLE = (SpanKind.GAP, SpanKind.NOISE, SpanKind.VF)
 """No interval reaches across these."""
+BLOCKED = (
+    SpanKind.AV_BLOCK,
+    SpanKind.COMPLETE_BLOCK,
+    SpanKind.BLOCKED_PREMATURE,
+    SpanKind.NON_CAPTURE,
+)
+"""P waves or pacing spikes lead to no beat here, so the intervals are not the sinus node's."""
+ONE_INTERVAL = (SpanKind.BLOCKED_PREMATURE, SpanKind.NON_CAPTURE)
+"""Each span of these kinds runs from one beat to the next."""
+SHORTEST_BLOCK_S = 0.3
+"""Less is what the timing of a beat leaves over at the edge of a span."""
+HIGH_GRADE = "high-grade"
+"""The remark of a block that drops two beats or more in a row."""
 
 SPAN_TITLES = {
     SpanKind.GAP: "Gap",
@@ -100,6 +113,30 @@ def without(stretches: Floats, holes: Floats) -> Floats:
     """What is left of (start, end) rows after cutting out the rows of `holes`."""
     outside = np.concatenate([[-np.inf], merged(stretches).ravel(), [np.inf]]).reshape(-1, 2)
     return merged(np.concatenate([outside, holes])).ravel()[1:-1].reshape(-1, 2)
+
+
+def common(stretches: Floats, others: Floats) -> Floats:
+    """The time that both sets of (start, end) rows cover."""
+    return without(stretches, without(stretches, others))
+
+
+def as_drawn(spans: Iterable[Span]) -> list[Span]:
+    """Alike spans that overlap are one. Flutter covers its AF, and a block the pauses in it."""
+    spans = list(spans)
+    hidden = {
+        SpanKind.AF: stretches_of(spans, SpanKind.FLUTTER),
+        SpanKind.PAUSE: stretches_of(spans, *BLOCKED),
+    }
+    alike: dict[tuple[SpanKind, str | None, bool, str], list[Span]] = {}
+    for span in spans:
+        alike.setdefault((span.kind, span.lead, span.suspected, span.remark), []).append(span)
+    return [
+        Span(kind, start_s, end_s, lead, suspected, remark)
+        for (kind, lead, suspected, remark), group in alike.items()
+        for start_s, end_s in without(
+            stretches_of(group, kind), hidden.get(kind, np.zeros((0, 2)))
+        ).tolist()
+    ]
 
 
 def in_unreadable(time_s: Floats, spans: Iterable[Span]) -> Flags:

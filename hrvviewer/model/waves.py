@@ -1,16 +1,20 @@
 """The waves of the ECG as columns of arrays: P, the bounds of the QRS, and the end of T."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 
 import numpy as np
 
-from hrvviewer.model.arrays import Floats, Ints, read_only
+from hrvviewer.model.arrays import Flags, Floats, Ints, read_only
 from hrvviewer.model.beats import BeatClass, Beats
+from hrvviewer.model.spans import Span, SpanKind, covered, stretches_of
 
 SAME_QRS_S = 0.15
 """A beat and a delineated QRS that are closer are one."""
 P_TO_QRS_S = (0.07, 0.55)
 """How long before a beat the peak of the P wave that caused it can lie."""
+SEEN = 0.5
+"""From this confidence, a wave counts towards a finding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +58,17 @@ class Waves:
     def p_wave_of(self, beats: Beats) -> Ints:
         """For each beat, the index of the P wave that leads to it, or -1."""
         return np.where(beats.label == BeatClass.V, -1, p_wave_before(self.p_peak_s, beats.time_s))
+
+    def conducted_p_of(self, beats: Beats, spans: Iterable[Span]) -> Ints:
+        """As `p_wave_of`, but in complete block a P wave precedes a beat only by chance."""
+        dissociated = covered(beats.time_s, stretches_of(spans, SpanKind.COMPLETE_BLOCK))
+        return np.where(dissociated, -1, self.p_wave_of(beats))
+
+    def p_without_beat(self, own: Ints) -> Flags:
+        """Which P waves are not among `own`, the indices that the beats have."""
+        lone = np.ones(len(self.p_peak_s), dtype=bool)
+        lone[own[own >= 0]] = False
+        return lone
 
 
 def p_wave_before(p_peak_s: Floats, time_s: Floats) -> Ints:

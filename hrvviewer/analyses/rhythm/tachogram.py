@@ -7,10 +7,9 @@ import numpy as np
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Flags, Floats
 from hrvviewer.model.beats import BeatClass, Timing
-from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, Intervals
+from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, STEADY_RANGE_S, Intervals
 from hrvviewer.model.spans import SpanKind, covered, stretches_of
 
-_SHORTEST_TIMED_S = 0.18
 # Without an ECG, a longer hole in a Holter system's labels is more likely a stretch left out.
 _LONGEST_LABELLED_PAUSE_S = 10.0
 
@@ -69,8 +68,8 @@ def tachogram_of(study: Study) -> Tachogram:
     seen = recording.leads or SpanKind.PAUSE in recording.assessed
     longest_s = LONGEST_UNCONFIRMED_S if seen else _LONGEST_LABELLED_PAUSE_S
     empty = confirmed | ((rr_s <= longest_s) & believes_long_intervals(study))
-    timed = intervals.clean & intervals.in_scope & (rr_s >= _SHORTEST_TIMED_S)
-    timed &= empty | (rr_s <= LONGEST_UNCONFIRMED_S)
+    timed = intervals.clean & intervals.in_scope & (rr_s >= STEADY_RANGE_S[0])
+    timed &= empty | intervals.usable | (rr_s <= LONGEST_UNCONFIRMED_S)
     timed &= ~covered(middle_s, stretches_of(recording.spans, SpanKind.UNRATED))
     if beats.timing is not None:
         artefact_s = beats.time_s[beats.timing == Timing.ARTEFACT]

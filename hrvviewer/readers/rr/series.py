@@ -8,7 +8,7 @@ import numpy as np
 from hrvviewer.model.arrays import Flags, Floats, runs_of
 from hrvviewer.model.clock import Clock, format_duration
 from hrvviewer.model.errors import FileError
-from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S
+from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, plausible_length
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.spans import Span, SpanKind
 from hrvviewer.readers.leads import gap_spans
@@ -112,7 +112,7 @@ def series_recording(path: Path, format_name: str, series: Series) -> Recording:
 def dropouts_among(start_s: Floats, end_s: Floats) -> tuple[tuple[Span, ...], list[str]]:
     """Without an ECG or labels, nothing tells a pause from a strap that has lost contact."""
     rr_s = np.round(end_s - start_s, 9)
-    if not (long := rr_s > LONGEST_UNCONFIRMED_S).any():
+    if not (long := (rr_s > LONGEST_UNCONFIRMED_S) & ~plausible_length(rr_s)).any():
         return (), []
     warning = (
         f"{long.sum()} interval(s) of over {LONGEST_UNCONFIRMED_S:g} s (up to {rr_s.max():.1f} s) "

@@ -7,8 +7,7 @@ import numpy as np
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.errors import AmbiguousFileError, FileError
 from hrvviewer.model.import_options import BEAT_UNITS, SAMPLES, SECONDS_PER_UNIT, ImportOptions
-
-_PLAUSIBLE_MEDIAN_S = (0.2, 3.0)
+from hrvviewer.model.intervals import STEADY_RANGE_S
 
 
 def plausible_unit(values: Floats) -> str | None:
@@ -36,7 +35,7 @@ def settle_unit(
     raise AmbiguousFileError(
         path,
         f"the median {what} is {_median(values):g}, which is no RR interval "
-        "in seconds (0.2 to 3) or in milliseconds (200 to 3000)",
+        "in seconds (about 0.2 to 3) or in milliseconds (200 to 3000)",
         "say what the numbers are with --content, --unit and --rate",
     )
 
@@ -58,4 +57,4 @@ def _median(values: Floats) -> float:
 
 
 def _fits(values: Floats, unit_s: float) -> bool:
-    return _PLAUSIBLE_MEDIAN_S[0] <= _median(values) * unit_s <= _PLAUSIBLE_MEDIAN_S[1]
+    return STEADY_RANGE_S[0] <= _median(values) * unit_s <= STEADY_RANGE_S[1]
