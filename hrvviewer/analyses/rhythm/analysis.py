@@ -8,7 +8,7 @@ import numpy as np
 from hrvviewer.analyses.parameters import Settings
 from hrvviewer.analyses.protocol import Analysis, Part, measures_of
 from hrvviewer.analyses.rhythm import tables
-from hrvviewer.analyses.rhythm.episodes import fibrillation
+from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, fibrillation
 from hrvviewer.analyses.rhythm.findings import Findings, find
 from hrvviewer.analyses.rhythm.measures import QUANTITIES, Values, values_of
 from hrvviewer.analyses.rhythm.settings import THRESHOLDS
@@ -19,7 +19,7 @@ from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SHORTEST_USABLE_S
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import Event, Measure, Result, counted
-from hrvviewer.model.spans import UNREADABLE, SpanKind, overlapping, stretches_of
+from hrvviewer.model.spans import BLOCKED, UNREADABLE, SpanKind, overlapping, stretches_of
 
 
 class Rhythm(Analysis):
@@ -28,18 +28,24 @@ class Rhythm(Analysis):
     group = "Rhythm"
     ignores = frozenset({Part.TEMPLATES, Part.PATIENT})
     help = (
-        "Rates, pauses, ectopic beats and fibrillation, from the beats and their labels. Every "
-        "threshold is a setting. Noise and gaps are left out: no rate, pause or run reaches "
-        "across one.\n\n"
+        "Rates, pauses, ectopic beats, block and fibrillation, from the beats, their labels and "
+        "the P waves. Noise and gaps are left out: no rate, pause or run reaches across one.\n\n"
         "The minimum and maximum rate are means over 10 s of unbroken intervals. A couplet is "
         "exactly 2 ectopic beats in a row and a run is 3 or more; a run counts as VT or SVT by the "
         "rate between its first and last beat. Ectopic burden is a share of the beats outside "
-        "noise, and AF burden a share of the analysable time.\n\n"
+        "noise, and AF burden a share of the analysable time. It includes atrial flutter, whose "
+        "episodes are listed apart.\n\n"
+        "Second-degree block drops a P wave that comes on time; it is high-grade if two in a row "
+        "are dropped. In complete block, P waves and beats are unrelated. A pause is a ventricular "
+        "standstill if P waves go on, and a sinus pause if they stop.\n\n"
         "Rhythm marks that the file brings are used as they are. Otherwise AF is suspected from "
-        "the pattern of the intervals, and VF or flutter from the ECG.\n\n"
-        "Limits: suspected AF can be frequent ectopy or marked sinus arrhythmia, and regular "
-        "flutter or AF under pacing is missed. Aberrant beats can be called ventricular. Without "
-        "an ECG the origin of a premature beat is unknown, and VF is not looked for."
+        "irregular intervals without P waves, and flutter, block, failure to capture and VF from "
+        "the ECG.\n\n"
+        "Limits: suspected AF can be frequent ectopy or marked sinus arrhythmia, and AF under "
+        "pacing can be missed. Block is missed where P waves cannot be seen, and failure to "
+        "capture where spikes cannot. Aberrant beats can be called ventricular. PR, QT and ST are "
+        "not assessed, so neither is first-degree block. Without an ECG, AF rests on the intervals "
+        "alone, the origin of a premature beat is unknown, and the rest is not looked for."
     )
     # VF is reported even where there is no beat at all.
     needs = frozenset()
@@ -84,6 +90,8 @@ def _worded(measures: dict[str, Measure], study: Study) -> dict[str, Measure]:
     wordings = {
         "analysable": lambda hours: format_duration(hours * HOUR_S),
         "af_longest": format_duration,
+        "av_block_time": format_duration,
+        "complete_block_time": format_duration,
         "hr_min_at": at,
         "hr_max_at": at,
     }
@@ -98,7 +106,13 @@ def _notes(study: Study, findings: Findings) -> Iterator[str]:
     by_hand = f"; {counted(corrected, 'beat')} set by the reviewer" if corrected else ""
     yield f"Beats from {study.beats.source}{by_hand}."
     if any(episode.remark == "suspected" for episode in findings.of_kind("af")):
-        yield "AF is suspected from the intervals alone; confirm it on an ECG."
+        if study.recording.waves:
+            yield "AF is suspected from the intervals and the P waves; confirm it on the ECG."
+        else:
+            yield "AF is suspected from the intervals alone; confirm it on an ECG."
+    doubted = {e.kind for e in findings.of_kind("flutter", *BLOCKED) if e.suspected}
+    if titles := [title for kind, title in EPISODE_TITLES.items() if kind in doubted]:
+        yield f"Suspected from the waves, and to be confirmed on the ECG: {'; '.join(titles)}."
     if silent := len(findings.of_kind("silence")):
         yield f"The beats stop {counted(silent, 'time')} with no end in sight: is it an asystole?"
     noise = stretches_of(study.recording.spans, SpanKind.NOISE)
@@ -106,7 +120,8 @@ def _notes(study: Study, findings: Findings) -> Iterator[str]:
         yield f"The recording is unreadable for {format_duration(float(np.diff(noise).sum()))}."
     if len(left_out_s := _readable_but_unusable_s(study)):
         yield (
-            f"Not analysable for an artefact mark, or a length outside {SHORTEST_USABLE_S:g} to "
+            f"Not analysable for an artefact mark, or a lone length outside "
+            f"{SHORTEST_USABLE_S:g} to "
             f"{LONGEST_UNCONFIRMED_S:g} s: {counted(len(left_out_s), 'interval')}, "
             f"{format_duration(float(left_out_s.sum()))} in all."
         )

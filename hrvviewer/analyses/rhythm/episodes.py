@@ -8,15 +8,29 @@ import numpy as np
 from hrvviewer.analyses.parameters import Settings
 from hrvviewer.analyses.rhythm.tachogram import Tachogram, believes_long_intervals
 from hrvviewer.analyses.study import Study
-from hrvviewer.model.arrays import Flags, moving_sum, runs_of
-from hrvviewer.model.spans import SpanKind, covered, merged, overlapping, stretches_of, without
+from hrvviewer.model.arrays import Flags, Floats, moving_sum, runs_of
+from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SAME_BEAT_S
+from hrvviewer.model.spans import (
+    HIGH_GRADE,
+    SpanKind,
+    common,
+    covered,
+    merged,
+    overlapping,
+    stretches_of,
+    without,
+)
 
 EPISODE_TITLES = {
     "vf": "VF or flutter",
     "vt": "VT",
+    "complete_block": "Complete AV block",
     "pause": "Pause",
     "silence": "Silence, end not seen",
+    "non_capture": "Failure to capture",
+    "av_block": "Second-degree AV block",
     "af": "AF",
+    "flutter": "Atrial flutter",
     "svt": "SVT",
     "v_run": "Ventricular run",
     "bradycardia": "Bradycardia",
@@ -34,8 +48,10 @@ EPISODE_TITLES = {
     "premature_couplet": "Two premature beats",
     "premature_bigeminy": "Premature beats in bigeminy",
     "premature_trigeminy": "Premature beats in trigeminy",
+    "blocked_premature": "Blocked atrial premature beat",
 }
 """The most serious first."""
+STANDSTILL = "ventricular standstill"
 
 _SMOOTHING_REACH = 5
 _LONGEST_LISTED_GAP_S = 30.0
@@ -45,7 +61,11 @@ _AF_BRIDGE_S = 5.0
 
 @dataclass(frozen=True)
 class Episode:
-    """A `continued` one is a later piece of an episode that the analysed hours cut in two."""
+    """A `continued` one is a later piece of an episode that the analysed hours cut in two.
+
+    `cause` says what the atria or a pacemaker do during a pause. A `suspected` episode rests on a
+    span that neither the file nor a reviewer has vouched for.
+    """
 
     kind: str
     start_s: float
@@ -54,10 +74,21 @@ class Episode:
     rate_bpm: float | None = None
     remark: str = ""
     continued: bool = False
+    cause: str = ""
+    suspected: bool = False
 
     @property
     def duration_s(self) -> float:
         return round(self.end_s - self.start_s, 9)
+
+    @property
+    def alarm(self) -> str:
+        """What makes it urgent, as a title; empty if nothing does."""
+        if self.kind in ("vf", "complete_block", "non_capture"):
+            return EPISODE_TITLES[self.kind]
+        if self.cause == STANDSTILL:
+            return STANDSTILL.capitalize()
+        return {"sustained": "Sustained VT", HIGH_GRADE: "High-grade AV block"}.get(self.remark, "")
 
 
 def long_intervals(study: Study, tachogram: Tachogram, settings: Settings) -> Iterator[Episode]:
@@ -114,24 +145,60 @@ def fibrillation(
     study: Study, tachogram: Tachogram | None, settings: Settings
 ) -> Iterator[Episode]:
     """Episodes are named by their whole length, and cut to the part that is analysed."""
-    recording = study.recording
-    outside = without(np.array([[-np.inf, np.inf]]), np.array(study.ranges_s).reshape(-1, 2))
+    spans, ranges_s = study.recording.spans, np.array(study.ranges_s).reshape(-1, 2)
+    flutter = stretches_of(spans, SpanKind.FLUTTER)
+    doubted_flutter = stretches_of((s for s in spans if s.suspected), SpanKind.FLUTTER)
     for span_kind in (SpanKind.VF, SpanKind.AF):
-        marked = stretches_of((s for s in recording.spans if not s.suspected), span_kind)
-        marked = merged(marked, _AF_BRIDGE_S if span_kind is SpanKind.AF else 0)
-        for whole in merged(np.concatenate([marked, stretches_of(recording.spans, span_kind)])):
-            brief = span_kind is SpanKind.AF and whole[1] - whole[0] < settings["af_s"]
-            continued = False
-            for start_s, end_s in without(whole[None], outside).tolist():
-                remark = "suspected" if len(without(np.array([[start_s, end_s]]), marked)) else ""
-                beats, rate_bpm = None, None
-                if tachogram and span_kind is SpanKind.AF:
-                    beats, rate_bpm = tachogram.between(start_s, end_s)
-                    if rate_bpm is None:  # Nothing of it can be analysed.
-                        continue
-                kind = "af_brief" if brief else span_kind.value
-                yield Episode(kind, start_s, end_s, beats, rate_bpm, remark, continued)
-                continued = True
+        atrial = span_kind is SpanKind.AF
+        marked = stretches_of((s for s in spans if not s.suspected), span_kind)
+        marked = merged(marked, _AF_BRIDGE_S if atrial else 0)
+        doubted = without(stretches_of(spans, span_kind), marked)
+        for whole in merged(np.concatenate([marked, doubted])):
+            brief = atrial and seen_length_s(study, *whole) < settings["af_s"]
+            parts = _af_and_flutter(whole, flutter, brief) if atrial else [("vf", whole)]
+            for kind, part in parts:
+                continued = False
+                for start_s, end_s in common(part[None], ranges_s).tolist():
+                    doubts = doubted_flutter if kind == "flutter" else doubted
+                    suspected = bool(np.any((doubts[:, 0] < end_s) & (doubts[:, 1] > start_s)))
+                    beats, rate_bpm = None, None
+                    if tachogram and atrial:
+                        beats, rate_bpm = tachogram.between(start_s, end_s)
+                        if rate_bpm is None:  # Nothing of it can be analysed.
+                            continue
+                    remark = "suspected" * suspected
+                    yield Episode(
+                        kind,
+                        start_s,
+                        end_s,
+                        beats,
+                        rate_bpm,
+                        remark,
+                        continued,
+                        suspected=suspected,
+                    )
+                    continued = True
+
+
+def seen_length_s(study: Study, start_s: float, end_s: float) -> float:
+    """A rhythm that holds the first or last beat is taken to reach that edge of the recording."""
+    if beats := study.recording.beats:
+        first_s, last_s, duration_s = beats.time_s[0], beats.time_s[-1], study.recording.duration_s
+        if start_s - SAME_BEAT_S <= first_s <= LONGEST_UNCONFIRMED_S:
+            start_s = min(start_s, 0)
+        if end_s + SAME_BEAT_S >= last_s >= duration_s - LONGEST_UNCONFIRMED_S:
+            end_s = max(end_s, duration_s)
+    return round(end_s - start_s, 6)
+
+
+def _af_and_flutter(whole: Floats, flutter: Floats, brief: bool) -> list[tuple[str, Floats]]:
+    """The few seconds that are left beside flutter are no episode of AF, and go with it."""
+    kind = "af_brief" if brief else "af"
+    if not np.any((flutter[:, 0] < whole[1]) & (flutter[:, 1] > whole[0])):
+        return [(kind, whole)]
+    rest = without(whole[None], flutter)
+    rest = rest[rest[:, 1] - rest[:, 0] > _AF_BRIDGE_S]
+    return [(kind, row) for row in rest] + [("flutter", row) for row in without(whole[None], rest)]
 
 
 def in_counted_af(tachogram: Tachogram, episodes: list[Episode]) -> Flags:
@@ -139,7 +206,7 @@ def in_counted_af(tachogram: Tachogram, episodes: list[Episode]) -> Flags:
     counted = sorted(
         (episode.start_s, episode.end_s)
         for episode in episodes
-        if episode.kind == "af" or (episode.kind == "af_brief" and not episode.remark)
+        if episode.kind in ("af", "flutter") or (episode.kind == "af_brief" and not episode.remark)
     )
     intervals = tachogram.intervals
     middle_s = (intervals.start_s + intervals.end_s) / 2

@@ -7,8 +7,10 @@ import numpy as np
 
 from hrvviewer.analyses.protocol import Quantity
 from hrvviewer.analyses.rhythm.ectopy import FAMILIES
+from hrvviewer.analyses.rhythm.episodes import STANDSTILL
 from hrvviewer.analyses.rhythm.findings import FASTEST_RATE, RUN_KINDS, SLOWEST_RATE, Findings
 from hrvviewer.model.clock import HOUR_S
+from hrvviewer.model.spans import HIGH_GRADE
 
 Values = dict[str, float | str]
 
@@ -41,16 +43,27 @@ QUANTITIES = (
     Quantity("long_pauses", "Long pauses"),
     Quantity("longest_pause", "Longest pause", "s"),
     Quantity("long_intervals", "Long intervals, unconfirmed"),
+    Quantity("standstills", "Ventricular standstills"),
+    Quantity("av_block_episodes", "Second-degree block episodes"),
+    Quantity("high_grade_episodes", "High-grade block episodes"),
+    Quantity("av_block_time", "Time in second-degree block", "s"),
+    Quantity("complete_block_episodes", "Complete block episodes"),
+    Quantity("complete_block_time", "Time in complete block", "s"),
+    Quantity("non_capture_episodes", "Failures to capture"),
+    Quantity("non_capture_longest", "Longest failure to capture", "s"),
     Quantity("af_burden", "AF burden", "%"),
     Quantity("af_episodes", "AF episodes"),
     Quantity("af_longest", "Longest AF", "s"),
     Quantity("af_rate", "Mean rate in AF", "bpm"),
+    Quantity("flutter_burden", "Atrial flutter burden", "%"),
+    Quantity("flutter_episodes", "Atrial flutter episodes"),
     Quantity("vf_episodes", "VF or flutter episodes"),
     *_ectopy("v", "V"),
     Quantity("vt_episodes", "VT episodes"),
     Quantity("vt_sustained", "Sustained VT episodes"),
     *_ectopy("s", "S"),
     Quantity("svt_episodes", "SVT episodes"),
+    Quantity("blocked_premature_beats", "Blocked premature beats"),
     Quantity("fusion_beats", "Fusion beats"),
     Quantity("paced_beats", "Paced beats"),
     Quantity("unclassified_beats", "Unclassified beats"),
@@ -90,6 +103,9 @@ def values_of(findings: Findings) -> Values:
         "af_longest": max((episode.duration_s for episode in af), default=NONE_FOUND),
         "af_rate": 60 / af_rr_s.mean() if len(af_rr_s) else NONE_FOUND,
     }
+    by_topic |= _conduction_values(findings)
+    flutter_s = rr_s[findings.in_flutter].sum()
+    by_topic["flutter"]["flutter_burden"] = 100 * flutter_s / (analysable_s or np.inf)
     values: Values = {
         "beats": beats,
         "beats_in_noise": letters.count("Z"),
@@ -100,6 +116,24 @@ def values_of(findings: Findings) -> Values:
     for topic, found in by_topic.items():
         values |= dict.fromkeys(found, reason) if (reason := findings.unknown.get(topic)) else found
     return values
+
+
+def _conduction_values(findings: Findings) -> dict[str, Values]:
+    begun = [episode for episode in findings.episodes if not episode.continued]
+    count = Counter(episode.kind for episode in begun)
+    by_topic: dict[str, Values] = {
+        kind: {f"{kind}_episodes": count[kind]}
+        for kind in ("av_block", "complete_block", "non_capture", "flutter")
+    }
+    for kind in ("av_block", "complete_block"):
+        by_topic[kind][f"{kind}_time"] = sum((e.duration_s for e in findings.of_kind(kind)), 0.0)
+    by_topic["av_block"]["high_grade_episodes"] = sum(e.remark == HIGH_GRADE for e in begun)
+    by_topic["non_capture"]["non_capture_longest"] = max(
+        (episode.duration_s for episode in findings.of_kind("non_capture")), default=NONE_FOUND
+    )
+    by_topic["standstill"] = {"standstills": sum(e.cause == STANDSTILL for e in begun)}
+    by_topic["blocked_premature"] = {"blocked_premature_beats": count["blocked_premature"]}
+    return by_topic
 
 
 def _rates(findings: Findings) -> Values:

@@ -18,6 +18,7 @@ _PRINTED_OF_A_KIND = 3
 _TREND_STEPS = 288
 _DIARY_REACH_S = 30.0
 _PRINTED_ENTRIES = 200
+_RARE_COLUMNS = {"av_block": "2° block", "complete_block": "3° block", "non_capture": "No capture"}
 _DETAILS = (
     Column("start_s", "Start", clock=True),
     Column("end_s", "End", clock=True),
@@ -25,21 +26,24 @@ _DETAILS = (
     Column("beats", "Beats"),
     Column("rate_bpm", "Rate (bpm)"),
     Column("remark", "Remark"),
+    Column("cause", "Cause"),
 )
 _KIND = Column("kind", "Finding", wording=EPISODE_TITLES)
+_RANK = {kind: index for index, kind in enumerate(EPISODE_TITLES)}
 
 
 def by_seriousness(episodes: Sequence[Episode]) -> list[Episode]:
-    """By kind, and within a kind the longest first."""
-    rank = {kind: index for index, kind in enumerate(EPISODE_TITLES)}
-    return sorted(episodes, key=lambda e: (rank[e.kind], -e.duration_s))
+    """VT and what is urgent lead. Then by kind, and within a kind the longest first."""
+    return sorted(
+        episodes, key=lambda e: (not (e.alarm or e.kind == "vt"), _RANK[e.kind], -e.duration_s)
+    )
 
 
 def episode_tables(
     episodes: Sequence[Episode], extremes: Mapping[str, Episode]
 ) -> dict[str, Table]:
     by_kind: dict[str, list[Episode]] = {}
-    for episode in by_seriousness(episodes):
+    for episode in sorted(episodes, key=lambda e: (_RANK[e.kind], -e.duration_s)):
         by_kind.setdefault(episode.kind, []).append(episode)
     longest = [episode for kind in by_kind.values() for episode in kind[:_PRINTED_OF_A_KIND]]
     return {
@@ -104,6 +108,13 @@ def hourly_table(findings: Findings, recording: Recording) -> Table:
         ("pauses", "Pauses", "pause"): started("pause"),
         ("af_burden", "AF (%)", "af"): per_time(total(end_s, rr_s * findings.in_af), 100),
     }
+    # The page has no room for columns of rare findings that this recording lacks.
+    if findings.of_kind("flutter"):
+        flutter_s = total(end_s, rr_s * findings.in_flutter)
+        columns["flutter_burden", "Flutter (%)", "flutter"] = per_time(flutter_s, 100)
+    for kind, title in _RARE_COLUMNS.items():
+        if findings.of_kind(kind):
+            columns[f"{kind}_episodes", title, kind] = started(kind)
     known = {key: cells for key, cells in columns.items() if key[2] not in findings.unknown}
     filled = [hour for hour in range(hours) if beats[hour]] or [0]
     rows = tuple(
@@ -140,10 +151,8 @@ def _rhythm_at(findings: Findings, marker: Marker) -> tuple[float | None, str]:
     start_s, end_s = marker.time_s - _DIARY_REACH_S, marker.end_s + _DIARY_REACH_S
     _, rate_bpm = findings.tachogram.between(start_s, end_s)
     starts_s, ends_s = findings.episode_times_s
-    near = {
-        findings.episodes[i].kind for i in np.flatnonzero((starts_s < end_s) & (ends_s > start_s))
-    }
-    parts = [title for kind, title in EPISODE_TITLES.items() if kind in near]
+    near = [findings.episodes[i] for i in np.flatnonzero((starts_s < end_s) & (ends_s > start_s))]
+    parts = list(dict.fromkeys(e.alarm or EPISODE_TITLES[e.kind] for e in by_seriousness(near)))
     letters = findings.sequence.between(start_s, end_s)
     names = {"V": "V", "S": "S", "E": "premature", "Z": "in noise"}
     parts += [f"{letters.count(code)} {name}" for code, name in names.items() if code in letters]
@@ -182,4 +191,11 @@ def _ranges(group: Ints, values: Floats, groups: int) -> tuple[Floats, Floats]:
 
 def _row(name: str, episode: Episode) -> tuple[Cell, ...]:
     times_s = episode.start_s, episode.end_s, episode.duration_s
-    return name, *times_s, episode.beats, episode.rate_bpm, episode.remark or None
+    return (
+        name,
+        *times_s,
+        episode.beats,
+        episode.rate_bpm,
+        episode.remark or None,
+        episode.cause or None,
+    )
