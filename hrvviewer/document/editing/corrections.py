@@ -21,9 +21,17 @@ from hrvviewer.model.errors import FileError, SettingError
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SAME_BEAT_S
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Event
-from hrvviewer.model.spans import Span, SpanKind, without
+from hrvviewer.model.spans import BLOCKED, ONE_INTERVAL, SHORTEST_BLOCK_S, Span, SpanKind, without
 
 MARKABLE: tuple[SpanKind, ...] = (SpanKind.NOISE, SpanKind.AF, SpanKind.VF, SpanKind.UNRATED)
+CLEARABLE = (*MARKABLE, *BLOCKED)
+# Pacing can fail during AF, but there is no P wave to be blocked.
+_NEEDING_P_WAVES = tuple(kind for kind in BLOCKED if kind is not SpanKind.NON_CAPTURE)
+_OVERRULED_BY = {
+    SpanKind.AF: (SpanKind.FLUTTER, *_NEEDING_P_WAVES),
+    SpanKind.NOISE: BLOCKED,
+    SpanKind.VF: BLOCKED,
+}
 _Stretch = TypeVar("_Stretch", Span, Event)
 _MOST_CHECKED_INTERVALS = 50
 _CONTEXT_BEATS = 200
@@ -79,12 +87,13 @@ def move_beat(review: Review, index: int, time_s: float, recording: Recording) -
         return replace(stretch, **cast(dict[str, Any], ends_s))
 
     if abs(time_s - old_s) < SAME_BEAT_S:
-        # It is the same beat, timed better: a pause and a confirmation that end on it stand.
-        spans = tuple(following(s) if s.kind is SpanKind.PAUSE else s for s in review.spans)
+        # It is the same beat, timed better: the pause, block or confirmation at it stands.
+        on_beats = (SpanKind.PAUSE, *BLOCKED)
+        spans = tuple(following(s) if s.kind in on_beats else s for s in review.spans)
         confirmed = tuple(map(following, review.confirmed))
         if any(s.kind is SpanKind.PAUSE and time_s in (s.start_s, s.end_s) for s in spans):
             return replace(review, beats=moved, spans=spans, confirmed=confirmed)
-        review = replace(review, confirmed=confirmed)
+        review = replace(review, spans=spans, confirmed=confirmed)
     return _retimed(review, moved, recording)
 
 
@@ -99,14 +108,18 @@ def regroup(review: Review, chosen: Flags, number: int | None = None) -> Review:
 
 
 def mark(review: Review, kind: SpanKind, start_s: float, end_s: float) -> Review:
-    """Spans of the kind that the new one overlaps are cut back to its edges."""
+    """Spans of its kind, and those that it rules out, are cut back to the new one's edges."""
     if not start_s < end_s:
         raise SettingError("the stretch has no length")
-    spans = (*_cut(review.spans, (kind,), start_s, end_s), Span(kind, start_s, end_s))
-    return _with_spans(review, spans)
+    if kind is SpanKind.FLUTTER:
+        review = mark(review, SpanKind.AF, start_s, end_s)
+    left = _cut(review.spans, (kind, *_OVERRULED_BY.get(kind, ())), start_s, end_s)
+    return _with_spans(review, (*left, Span(kind, start_s, end_s)))
 
 
 def unmark(review: Review, kinds: Sequence[SpanKind], start_s: float, end_s: float) -> Review:
+    """Flutter goes with the AF that it lies in."""
+    kinds = (*kinds, SpanKind.FLUTTER) if SpanKind.AF in kinds else kinds
     return _with_spans(review, _cut(review.spans, kinds, start_s, end_s))
 
 
@@ -117,7 +130,14 @@ def _cut(
     for span in spans:
         if span.kind in kinds and span.start_s < end_s and span.end_s > start_s:
             rest = without(np.array([[span.start_s, span.end_s]]), np.array([[start_s, end_s]]))
-            left += [replace(span, start_s=a, end_s=b) for a, b in rest.tolist()]
+            # What is left of a single interval, or beside a beat, holds no finding.
+            shortest_s = SHORTEST_BLOCK_S * (span.kind in BLOCKED)
+            if span.kind not in ONE_INTERVAL:
+                left += [
+                    replace(span, start_s=a, end_s=b)
+                    for a, b in rest.tolist()
+                    if b - a > shortest_s
+                ]
         else:
             left.append(span)
     return tuple(left)

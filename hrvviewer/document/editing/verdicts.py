@@ -13,10 +13,16 @@ from hrvviewer.model.beats import BeatClass, Beats, Timing
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S
 from hrvviewer.model.result import Event
-from hrvviewer.model.spans import Span, SpanKind
+from hrvviewer.model.spans import BLOCKED, Span, SpanKind
 
-_URGENT = ("vf", "vt", "pause", "silence", "af")
-_SPAN_KINDS = {"af": SpanKind.AF, "af_brief": SpanKind.AF, "vf": SpanKind.VF}
+_BEFORE_RATES = list(EPISODE_TITLES)[: list(EPISODE_TITLES).index("svt")]
+_SPAN_KINDS: dict[str, tuple[SpanKind, ...]] = {
+    "af": (SpanKind.AF,),
+    "af_brief": (SpanKind.AF,),
+    "flutter": (SpanKind.AF, SpanKind.FLUTTER),
+    "vf": (SpanKind.VF,),
+    **{kind.value: (kind,) for kind in BLOCKED},
+}
 _ECTOPIC = {"v": BeatClass.V, "vt": BeatClass.V, "s": BeatClass.S, "svt": BeatClass.S}
 _ECTOPIC["premature"] = BeatClass.Q
 _RATES = ("rate", "bradycardia", "tachycardia")
@@ -46,12 +52,14 @@ class Finding:
             format_duration(episode.duration_s) if not counted and episode.kind != "rate" else None,
             episode.rate_bpm and f"{episode.rate_bpm:.0f} bpm",
             episode.remark,
+            episode.cause,
+            "suspected" if episode.suspected and episode.remark != "suspected" else None,
         )
         return ", ".join(part for part in parts if part)
 
 
 def findings_to_review(findings: object) -> list[Finding]:
-    """The most serious first. The extremes of rate follow VF, VT, pauses and AF.
+    """The most serious first. The extremes of rate follow VF, VT, block, pauses and AF.
 
     `findings` is the `detail` of a rhythm result.
     """
@@ -62,7 +70,7 @@ def findings_to_review(findings: object) -> list[Finding]:
         listed.append(
             Finding(f"{title}, the {' and '.join(honours)}" if honours else title, episode)
         )
-    urgent = sum(finding.episode.kind in _URGENT for finding in listed)
+    urgent = sum(finding.episode.kind in _BEFORE_RATES for finding in listed)
     rates = [
         Finding(title, episode) for title, episode in extremes.items() if episode.kind == "rate"
     ]
@@ -76,13 +84,13 @@ def confirmed_findings(review: Review, findings: object) -> list[Finding]:
 
 
 def confirm(review: Review, episode: Episode) -> Review:
-    """Suspected AF or VF is no longer suspected, and a long interval becomes a pause."""
+    """A suspected rhythm is no longer suspected, and a long interval becomes a pause."""
     kind, spans = episode.kind, review.spans
-    if span_kind := _SPAN_KINDS.get(kind):
+    if span_kinds := _SPAN_KINDS.get(kind):
         spans = tuple(
             part
             for span in spans
-            for part in (_settled(span, episode) if span.kind is span_kind else [span])
+            for part in (_settled(span, episode) if span.kind in span_kinds else [span])
         )
     elif kind == "long_interval":
         whole = corrections.unmark(review, [SpanKind.GAP], episode.start_s, episode.end_s)
@@ -111,8 +119,9 @@ def reject(review: Review, episode: Episode, shown: Beats) -> tuple[Review, str]
         chosen = (shown.time_s >= start_s) & (shown.time_s <= end_s) & ectopic
         outcome = f"{np.count_nonzero(chosen)} beats relabelled N"
         return corrections.relabel(review, chosen, BeatClass.N), outcome
-    if _SPAN_KINDS.get(episode.kind) is SpanKind.AF:
-        return corrections.unmark(review, [SpanKind.AF], start_s, end_s), "AF mark cleared"
+    if episode.kind != "vf" and (span_kinds := _SPAN_KINDS.get(episode.kind)):
+        outcome = "AF mark cleared" if episode.kind.startswith("af") else "its mark cleared"
+        return corrections.unmark(review, span_kinds, start_s, end_s), outcome
     if episode.kind in _RATES:
         # Not as noise: that would take with it the runs and pauses that make a rate extreme.
         outcome = "left out of the extremes of rate"

@@ -7,6 +7,7 @@ import numpy as np
 
 from hrvviewer.analyses.protocol import Part
 from hrvviewer.document.state.announcer import Announcer
+from hrvviewer.document.state.blocks import with_blocks_following
 from hrvviewer.document.state.history import Edit, History, edit_between
 from hrvviewer.document.state.review import Review
 from hrvviewer.document.state.selection import Selection
@@ -61,13 +62,15 @@ class Reviewed:
 
         A `continued` edit, such as more typing, joins the last one if that is alike and recent.
         Whatever changes a review that was marked complete also takes that mark off.
+        Suspected block and failed capture follow the beats, within the same step.
         """
+        review = with_blocks_following(self._review, review, self._original.waves)
         if not (step := edit_between(self._review, review, title, at_s)):
             return False
         completion = review.sign_off.completion
         if completion and completion == self._review.sign_off.completion:
-            reopened = replace(review, sign_off=replace(review.sign_off, completion=None))
-            return self.edit(title, reopened, at_s)
+            review = replace(review, sign_off=replace(review.sign_off, completion=None))
+            step, continued = edit_between(self._review, review, title, at_s) or step, False
         done, last, entry = self._history.done, self._history.last, step
         recent = (
             last and last.title == title and (step.made - last.made).total_seconds() <= _JOINED_S

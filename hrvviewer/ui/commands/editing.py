@@ -93,10 +93,12 @@ class Editing:
         """Between the calipers, or else the whole of the spans at the cursor."""
         document = self._document
         if document.stretch_s:
-            cuts = [(corrections.MARKABLE, *self.stretch_s())]
+            cuts = [(corrections.CLEARABLE, *self.stretch_s())]
         else:
             here = (s for s in document.review.spans if s.start_s <= document.cursor_s <= s.end_s)
-            cuts = [((s.kind,), s.start_s, s.end_s) for s in here if s.kind in corrections.MARKABLE]
+            cuts = [
+                ((s.kind,), s.start_s, s.end_s) for s in here if s.kind in corrections.CLEARABLE
+            ]
         review = document.review
         for cut in cuts:
             review = corrections.unmark(review, *cut)
