@@ -13,6 +13,7 @@ from hrvviewer import __version__
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.document.document import Document
 from hrvviewer.document.saving import review_format as saved_as
+from hrvviewer.document.saving.wave_columns import pack_waves, unpack_waves
 from hrvviewer.document.state.history import History
 from hrvviewer.document.state.review import Review
 from hrvviewer.document.state.source import Source, fingerprint_of, same_content
@@ -75,6 +76,7 @@ def save_review(
     columns = {f"beats/{name}": getattr(beats, name) for name in (*COLUMNS, "artefact_marks_s")}
     columns["stored_rr_s"] = document.recording.stored_rr_s
     present = {name: column for name, column in columns.items() if column is not None}
+    present |= pack_waves(recording.waves) if recording.waves else {}
     write_atomically(path, saved_as.pack(saved, {**present, **arrays}), replaces=b"PK")
 
 
@@ -93,14 +95,14 @@ def open_review(
     saved, arrays = saved_as.unpack(path)
     facts = saved.recording
     try:
-        beats = _beats_of(saved, arrays)
+        beats, waves = _beats_of(saved, arrays), unpack_waves(arrays)
         history = History(tuple(saved_as.unpack_edits(saved, arrays)), saved.undone)
         if not (
             0 <= saved.undone <= len(saved.edits) and 0 <= facts.duration_s <= LONGEST_RECORDING_S
         ):
             raise ValueError("out of range")
     except (KeyError, ValueError, TypeError) as error:
-        raise saved_as.damaged(path, "its beats or edits do not fit together") from error
+        raise saved_as.damaged(path, "its beats, waves or edits do not fit together") from error
     review = Review(
         beats,
         saved.spans,
@@ -123,6 +125,7 @@ def open_review(
         stored_rr_s=arrays.get("stored_rr_s"),
         import_options=facts.import_options,
         assessed=facts.assessed,
+        waves=waves,
     )
     document = Document(review.applied_to(bare), analyses)
     try:

@@ -30,7 +30,7 @@ from hrvviewer.model.scope import Scope
 from hrvviewer.model.spans import Span, SpanKind
 
 SUFFIX = ".hrvreview"
-VERSION = 2
+VERSION = 3
 Arrays = Mapping[str, NDArray[Any]]
 
 _FORMAT = "hrvviewer review"
@@ -91,7 +91,8 @@ class Envelope:
 class Saved(Envelope):
     """`continues` is, in an automatic copy, the review that the work was going to be saved as.
 
-    Version 1 has no `sign_off`.
+    Version 1 has no `sign_off`. Before version 3 there are no waves among the arrays, and no
+    spans of block, flutter or failed capture.
     """
 
     program: str

@@ -28,4 +28,5 @@ def demo_recording(seed: int = 0) -> Recording:
         patient=Patient(age_years=50),
         synthetic=True,
         assessed=frozenset(SpanKind),
+        waves=waveform.exact_waves(beats),
     )

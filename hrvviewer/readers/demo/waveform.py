@@ -4,8 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from hrvviewer.model.arrays import Floats
+from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.beats import BeatClass, Beats
+from hrvviewer.model.waves import Waves
 from hrvviewer.readers.demo.rhythm import AF_EPISODE, NOISE_BURSTS
 
 RATE_HZ = 250.0
@@ -22,6 +23,7 @@ _SHAPES = (
 )
 _SINUS, _ATRIAL, _VENTRICULAR, _WITHOUT_P = range(4)
 _SHAPE_MS = np.arange(-300, 601)
+_REACH = 2.5
 _NOISE_SAMPLES = 100_003
 
 
@@ -61,19 +63,38 @@ def render_mv(beats: Beats, lead: int, seed: int, start: int, stop: int) -> Floa
     return values_mv
 
 
-def _beats_mv(beats: Beats, lead: int, time_s: Floats) -> Floats:
-    """Beats fall on whole milliseconds, so each is a strided copy of its shape."""
-    first, stop = np.searchsorted(beats.time_s, [time_s[0] - 1, time_s[-1] + 1])
-    beat_s, label = beats.time_s[first:stop], beats.label[first:stop]
-    shape = np.select(
-        [
-            label == BeatClass.V,
-            label == BeatClass.S,
-            (beat_s >= AF_EPISODE.start_s) & (beat_s < AF_EPISODE.end_s),
-        ],
+def exact_waves(beats: Beats) -> Waves:
+    """Each wave is taken to reach 2.5 widths from its peak."""
+    marks_s = np.full((len(_SHAPES), 5), np.nan)
+    for marks, waves in zip(marks_s, _SHAPES, strict=True):
+        edges_s = [(at_s - _REACH * width_s, at_s + _REACH * width_s) for at_s, width_s, _ in waves]
+        if has_p := waves[0][0] < -0.1:
+            marks[:2] = edges_s[0][0], waves[0][0]
+        marks[2:] = edges_s[has_p][0], edges_s[-2][1], edges_s[-1][1]
+    time_s = beats.time_s
+    p_onset_s, p_peak_s, onset_s, end_s, t_end_s = (
+        time_s + marks_s[_shape_of(time_s, beats.label)].T
+    )
+    sure, with_p = np.ones(len(time_s)), np.isfinite(p_peak_s)
+    return Waves(
+        time_s, onset_s, end_s, t_end_s, sure, p_peak_s[with_p], p_onset_s[with_p], sure[with_p]
+    )
+
+
+def _shape_of(beat_s: Floats, label: Ints) -> Ints:
+    in_af = (beat_s >= AF_EPISODE.start_s) & (beat_s < AF_EPISODE.end_s)
+    return np.select(
+        [label == BeatClass.V, label == BeatClass.S, in_af],
         [_VENTRICULAR, _ATRIAL, _WITHOUT_P],
         _SINUS,
     )
+
+
+def _beats_mv(beats: Beats, lead: int, time_s: Floats) -> Floats:
+    """Beats fall on whole milliseconds, so each is a strided copy of its shape."""
+    first, stop = np.searchsorted(beats.time_s, [time_s[0] - 1, time_s[-1] + 1])
+    beat_s = beats.time_s[first:stop]
+    shape = _shape_of(beat_s, beats.label[first:stop])
     step_ms = round(1000 / RATE_HZ)
     first_ms = round(time_s[0] * 1000)
     values_mv = np.zeros(len(time_s))
