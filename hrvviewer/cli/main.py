@@ -19,6 +19,7 @@ from hrvviewer.cli import (
     info,
     plugins,
     report,
+    waves,
     window,
 )
 from hrvviewer.document.background.task import all_tasks_end
@@ -31,6 +32,7 @@ _COMMANDS = {
     "info": info,
     "analyze": analyze,
     "beats": beats,
+    "waves": waves,
     "report": report,
     "batch": batch,
     "plugins": plugins,

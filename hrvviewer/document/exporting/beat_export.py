@@ -1,4 +1,4 @@
-"""Beats for other programs: CSV, WFDB annotations, and intervals as text for Kubios."""
+"""Beats and waves for other programs: CSV, WFDB annotations, and intervals as text for Kubios."""
 
 import re
 import struct
@@ -7,14 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
+from hrvviewer.beats.findings import LOWEST_RATE_HZ
 from hrvviewer.files import write_atomically
+from hrvviewer.model.arrays import Floats
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.errors import FileError, NotComputableError
 from hrvviewer.model.intervals import intervals_between
 from hrvviewer.model.recording import SYNTHETIC_NOTICE, Recording
-from hrvviewer.model.spans import SpanKind, stretches_of
+from hrvviewer.model.spans import SpanKind, stretches_of, without
+from hrvviewer.model.waves import Waves, entries
 from hrvviewer.readers.files import folded, read_head, siblings
-from hrvviewer.readers.wfdb.labels import code_of
+from hrvviewer.readers.wfdb.labels import RHYTHMS, code_of
 
 _MARK = "Exported by hrvviewer"
 _TEXT_MARK = f"# {_MARK}".encode()
@@ -33,6 +36,44 @@ def export_table(recording: Recording, path: Path) -> None:
     rows = (f"{at_s:.4f},{name}\n" for at_s, name in zip(beats.time_s.tolist(), names, strict=True))
     _refuse_source(recording, path)
     write_atomically(path, f"{heading}\n{''.join(rows)}".encode(), replaces=heading.encode())
+
+
+def export_waves(recording: Recording, path: Path, *, confidence: bool = False) -> int:
+    """Write a row for each beat and for each P wave without one, and return their number."""
+    waves, beats = waves_of(recording), recording.beats
+    time_s = beats.time_s if beats else np.zeros(0)
+    own = waves.conducted_p_of(beats, recording.spans) if beats else np.zeros(0, dtype=int)
+    lone = np.flatnonzero(waves.p_without_beat(own))
+    order = np.argsort(np.append(time_s, waves.p_peak_s[lone]), kind="stable")
+    beat = np.append(np.arange(len(time_s)), np.full(len(lone), -1))[order]
+    qrs, p = np.append(waves.qrs_of(time_s), -1)[beat], np.append(own, lone)[order]
+    indices = {"p_onset_s": p, "p_peak_s": p, "qrs_onset_s": qrs, "qrs_end_s": qrs, "t_end_s": qrs}
+    heading = ",".join(["time_s", *indices])
+    if confidence:
+        indices |= {"p_confidence": p, "qrs_confidence": qrs}
+    columns = {"time_s": entries(time_s, beat)}
+    columns |= {name: entries(getattr(waves, name), index) for name, index in indices.items()}
+    pattern = ",".join("%.4f" if name.endswith("_s") else "%.2f" for name in columns) + "\n"
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    text = ",".join(columns) + "\n" + "".join(pattern % row for row in rows).replace("nan", "")
+    _refuse_source(recording, path)
+    write_atomically(path, text.encode(), replaces=heading.encode())
+    return len(order)
+
+
+def waves_of(recording: Recording) -> Waves:
+    """Raises NotComputableError, saying how to get them, if there are none."""
+    if not recording.waves:
+        seen = SpanKind.PAUSE in recording.assessed
+        remedy = (
+            "Open the recording itself to find them"
+            if seen
+            else f"They need an ECG of {LOWEST_RATE_HZ} Hz or more"
+        )
+        raise NotComputableError(
+            f"{recording.name} has no waves: {recording.why_no_waves}. {remedy}"
+        )
+    return recording.waves
 
 
 def export_intervals(recording: Recording, path: Path) -> int:
@@ -65,8 +106,8 @@ def export_annotations(recording: Recording, path: Path) -> list[Path]:
     rate_hz = _rate_hz(beats)
     own_mark = _encode([(0, '"', _text(_MARK))])
     resolution = (0, '"', _text(f"## time resolution: {rate_hz:.12g}"))
-    entries = sorted(_entries(recording, beats, rate_hz), key=lambda entry: entry[0])
-    write_atomically(path, own_mark + _encode([resolution, *entries]) + b"\0\0", replaces=own_mark)
+    marks = sorted(_entries(recording, beats, rate_hz), key=lambda entry: entry[0])
+    write_atomically(path, own_mark + _encode([resolution, *marks]) + b"\0\0", replaces=own_mark)
 
     headers = [other for other in siblings(path) if other.suffix.lower() == ".hea"]
     if any(
@@ -120,13 +161,25 @@ def _entries(recording: Recording, beats: Beats, rate_hz: float) -> Iterator[_En
         for start_s, end_s in stretches_of(recording.spans, *kinds).tolist():
             yield round(start_s * rate_hz), round(end_s * rate_hz)
 
-    for start, end in runs(SpanKind.AF):
-        yield from ((start, "+", _text("(AFIB")), (end, "+", _text("(N")))
+    yield from ((at, "+", _text(name)) for at, name in _rhythm_changes(recording, rate_hz).items())
     for start, end in runs(SpanKind.VF):
         yield from ((start, "[", b""), (end, "]", b""))
     # WFDB has no mark for a gap. A mark spoils the interval that it ends, so it moves inwards.
     for start, end in runs(SpanKind.GAP, SpanKind.NOISE):
         yield from ((start + 1, "~", _word(_SUBTYPE, _UNREADABLE)), (max(end, start + 2), "~", b""))
+
+
+def _rhythm_changes(recording: Recording, rate_hz: float) -> dict[int, str]:
+    """By sample. WFDB has one rhythm at a time, which lasts until the next is named."""
+    starts: dict[int, str] = {}
+    ends: dict[int, str] = {}
+    taken: Floats = np.zeros((0, 2))
+    for kind in (kind for kind in RHYTHMS if kind is not SpanKind.VF):
+        own = without(np.round(stretches_of(recording.spans, kind) * rate_hz), taken)
+        taken = np.concatenate([taken, own])
+        for start, end in own.astype(np.int64).tolist():
+            starts[start], ends[end] = RHYTHMS[kind][0], "(N"
+    return ends | starts
 
 
 def _word(code: int, field: int) -> bytes:
@@ -137,9 +190,9 @@ def _text(text: str) -> bytes:
     return _word(_TEXT, len(text)) + text.encode() + b"\0" * (len(text) % 2)
 
 
-def _encode(entries: list[_Entry]) -> bytes:
+def _encode(marks: list[_Entry]) -> bytes:
     data, position = bytearray(), 0
-    for sample, symbol, modifiers in entries:
+    for sample, symbol, modifiers in marks:
         while sample - position > _LONGEST_STEP:
             skip = min(sample - position, _LONGEST_SKIP)
             data += _word(_SKIP, 0) + struct.pack("<HH", skip >> 16, skip & 0xFFFF)

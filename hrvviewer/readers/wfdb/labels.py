@@ -24,7 +24,15 @@ _CLASSES = {
 _CLASS_OF_CODE = np.full(64, -1)
 for _symbols, _beat_class in _CLASSES.items():
     _CLASS_OF_CODE[[_SYMBOLS.index(symbol) for symbol in _symbols]] = _beat_class
-_RHYTHMS = {SpanKind.AF: ("(AFIB", "(AFL", "(AF"), SpanKind.VF: ("(VF", "(VFL", "(VFIB")}
+RHYTHMS = {
+    SpanKind.COMPLETE_BLOCK: ("(B3",),
+    SpanKind.FLUTTER: ("(AFL",),
+    SpanKind.AF: ("(AFIB", "(AFL", "(AF"),
+    SpanKind.AV_BLOCK: ("(BII",),
+    SpanKind.VF: ("(VF", "(VFL", "(VFIB"),
+}
+"""The names of each kind. An export writes the first, and of kinds that overlap the earlier."""
+_BLOCKS = (SpanKind.AV_BLOCK, SpanKind.COMPLETE_BLOCK)
 _QUALITY_LEADS = 4
 
 
@@ -70,11 +78,16 @@ def marks_rhythm(annotations: Annotations) -> bool:
 
 
 def kinds_assessed(annotations: Annotations) -> frozenset[SpanKind]:
-    """Whoever named a rhythm or rated the signal is taken to have done so throughout."""
-    changes = np.flatnonzero(_is(annotations, "+"))
-    named = any(annotations.texts.get(int(index), "").startswith("(") for index in changes)
+    """Whoever named a rhythm or rated the signal is taken to have done so throughout.
+
+    Most databases never name a block, so only a file that marks one has been read for it.
+    """
+    rhythms = set(_rhythms_in(annotations))
+    named = any(text.startswith("(") for text in rhythms)
     found = {
+        **dict.fromkeys(_BLOCKS, any(rhythms.intersection(RHYTHMS[kind]) for kind in _BLOCKS)),
         SpanKind.AF: named,
+        SpanKind.FLUTTER: named,
         SpanKind.VF: named or _is(annotations, "[").any(),
         SpanKind.NOISE: _is(annotations, "~").any(),
     }
@@ -88,9 +101,8 @@ def spans_in(annotations: Annotations, lead_names: Mapping[int, str], end_s: flo
         return [Span(kind, *run, lead) for run in _runs(annotations.time_s[at], on, end_s)]
 
     found = []
-    changes = _is(annotations, "+")
-    rhythms = [annotations.texts.get(int(index), "").strip() for index in np.flatnonzero(changes)]
-    for kind, names in _RHYTHMS.items():
+    changes, rhythms = _is(annotations, "+"), _rhythms_in(annotations)
+    for kind, names in RHYTHMS.items():
         found += spans(kind, changes, np.array([text in names for text in rhythms], dtype=bool))
     brackets = _is(annotations, "[]")
     found += spans(SpanKind.VF, brackets, _is(annotations, "[")[brackets])
@@ -106,6 +118,11 @@ def spans_in(annotations: Annotations, lead_names: Mapping[int, str], end_s: flo
         noisy = (quality & (0x11 << number) > 0) & ~unreadable
         found += spans(SpanKind.NOISY_LEAD, marks, noisy, name)
     return found
+
+
+def _rhythms_in(annotations: Annotations) -> list[str]:
+    changes = np.flatnonzero(_is(annotations, "+")).tolist()
+    return [annotations.texts.get(index, "").strip() for index in changes]
 
 
 def _runs(time_s: Floats, on: Flags, end_s: float) -> Iterator[tuple[float, float]]:

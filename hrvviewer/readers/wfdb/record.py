@@ -59,10 +59,11 @@ def read_wfdb(path: Path, header_path: Path) -> Recording:
     # Audited beats may come without any rhythm, and AF must not pass for variability.
     rhythm = next(filter(marks_rhythm, [*marked, *annotators]), None)
     if rhythm and rhythm not in marked:
-        af = [span for span in spans_in(rhythm, names, duration_s) if span.kind is SpanKind.AF]
+        atrial = {SpanKind.AF, SpanKind.FLUTTER}
+        af = [span for span in spans_in(rhythm, names, duration_s) if span.kind in atrial]
         if af:
             spans += af
-            assessed.add(SpanKind.AF)
+            assessed |= atrial
             warnings.append(f"The beats come with no rhythm; AF is from {rhythm.path.name}.")
     return Recording(
         name=header_path.stem,

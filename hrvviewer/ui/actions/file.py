@@ -54,6 +54,7 @@ FILE = Menu(
         SEPARATOR,
         Action("Export beats as WFDB…", lambda w: w.commands.export_annotations()),
         Action("Export intervals for Kubios…", lambda w: w.commands.export_intervals()),
+        Action("Export waves as CSV…", lambda w: w.commands.export_waves()),
         SEPARATOR,
         Action("Quit", lambda w: w.close(), "Ctrl+Q", enabled=always),
     ),

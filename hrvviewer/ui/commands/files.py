@@ -8,11 +8,16 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from hrvviewer.document.background.runner import Runner
 from hrvviewer.document.cohorts import load_cohort, read_members, save_cohort
-from hrvviewer.document.exporting.beat_export import export_annotations, export_intervals
+from hrvviewer.document.exporting.beat_export import (
+    export_annotations,
+    export_intervals,
+    export_waves,
+    waves_of,
+)
 from hrvviewer.document.opening import open_document
 from hrvviewer.document.saving.tolerance_sets import apply_tolerance_set, save_tolerance_set
 from hrvviewer.model.cohort import Cohort
-from hrvviewer.model.errors import RefusalError
+from hrvviewer.model.errors import NotComputableError, RefusalError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
 from hrvviewer.report.options import ReportOptions
@@ -67,6 +72,17 @@ class Commands:
     def export_intervals(self) -> None:
         suggestion = f"{self._file_stem()}_rr.txt"
         self._export_beats("the intervals", suggestion, "Text files (*.txt)", export_intervals)
+
+    def export_waves(self) -> None:
+        try:
+            if self._document.awaited_beats:
+                raise NotComputableError("the ECG has not been read to its end yet")
+            waves_of(self._document.recording)
+        except NotComputableError as error:
+            show_message(self._workspace, "Nothing to export", sentence(str(error)))
+        else:
+            suggestion = f"{self._file_stem()}_waves.csv"
+            self._export_beats("the waves", suggestion, "CSV files (*.csv)", export_waves)
 
     def save_tolerances(self) -> None:
         if path := self._ask_to_save("Save the tolerance set", "tolerances.json", _JSON_FILE):
