@@ -9,7 +9,7 @@ from reportlab.platypus import Table as Grid
 from hrvviewer.document.document import Document
 from hrvviewer.document.editing.signing import OUTDATED_SUMMARY, completion_of
 from hrvviewer.document.exporting.anonymity import ANONYMISED, OLDEST_STATED_YEARS
-from hrvviewer.document.presenting.summary import HRV
+from hrvviewer.document.presenting.summary import HRV, urgent_findings
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
 from hrvviewer.report.grids import FLUSH, fact_grid
 from hrvviewer.report.key_figures import key_figures
@@ -23,7 +23,7 @@ _CLINIC_LINES = 6
 _LONGEST_FACT = 300
 _STANDING = (
     "Automatic findings, for a physician to confirm. hrvviewer is not a certified medical device "
-    "and makes no diagnosis. Conduction, ST, QT and pacemaker function are not assessed."
+    "and makes no diagnosis. PR, QT, ST and pacemaker sensing are not assessed."
 )
 
 
@@ -42,6 +42,8 @@ def first_page(
     for title in ("indication", "medication"):
         if len(note := getattr(notes, title)) > _LONGEST_FACT:
             yield from lines(f"{title.capitalize()}: {note}")
+    if urgent := urgent_findings(document):
+        yield text(urgent, "alert")
     yield from (text(alert, "alert") for alert in alerts if alert != OUTDATED_SUMMARY)
     yield from (text(warning, "small") for warning in recording.warnings[:_SHOWN_WARNINGS])
     if len(recording.warnings) > _SHOWN_WARNINGS:
@@ -55,15 +57,16 @@ def first_page(
         yield text(OUTDATED_SUMMARY, "alert")
     yield from lines(summary)
     yield CondPageBreak(40)
-    yield text("Conclusion", "subheading")
+    heading = text("Conclusion", "subheading")
     *most, last = lines(notes.conclusion) or [_writing_lines(width)]
-    yield from most
     # A signature never stands on a page without some of the text that it signs.
     closing = [Spacer(0, 6), _signature(document, options, width), text(_STANDING, "small")]
     if len(notes.conclusion.strip().rpartition("\n")[2]) > 1000:
-        yield from (last, KeepTogether(closing))
+        yield from (heading, *most, last, KeepTogether(closing))
+    elif most:
+        yield from (heading, *most, KeepTogether([last, *closing]))
     else:
-        yield KeepTogether([last, *closing])
+        yield KeepTogether([heading, last, *closing])
 
 
 def patient_line(document: Document, options: ReportOptions) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from reportlab.platypus import Flowable
 from reportlab.platypus import Table as Grid
 
-from hrvviewer.analyses.rhythm.findings import extremes_of
+from hrvviewer.analyses.rhythm.findings import episodes_of, extremes_of
 from hrvviewer.analyses.rhythm.measures import NONE_FOUND
 from hrvviewer.document.document import Document
 from hrvviewer.document.presenting.summary import HRV
@@ -19,7 +19,16 @@ _FIGURE_PT = 8
 _PATTERNS = ("beats", "burden", "singles", "couplets", "runs", "longest_run")
 _RATES = ("beats", "beats_in_noise", "hr_min", "hr_min_at", "hr_mean", "hr_max", "hr_max_at")
 _PAUSES = ("pauses", "long_pauses", "longest_pause", "long_intervals")
-_FIBRILLATION = ("af_burden", "af_episodes", "af_longest", "af_rate", "vf_episodes")
+_FIBRILLATION = (
+    "af_burden",
+    "af_episodes",
+    "af_longest",
+    "af_rate",
+    "flutter_burden",
+    "vf_episodes",
+)
+_BLOCKS = ("av_block_episodes", "complete_block_episodes")
+_IF_ANY = ("standstills", "non_capture_episodes")
 _KEY_HRV = ("sdnn", "sdann", "rmssd", "pnn50", "triangular_index", "lf_hf")
 
 
@@ -41,6 +50,8 @@ def key_figures(document: Document, width: float) -> Flowable:
         "Ventricular ectopy": ectopy("v", "ventricular", "vt_episodes", "vt_sustained"),
         "Supraventricular ectopy": ectopy("s", "supraventricular", "svt_episodes"),
     }
+    if rhythm.measures["blocked_premature_beats"].value:
+        upper["Supraventricular ectopy"] += figures("blocked_premature_beats")
     upper["Ventricular ectopy"] += figures("fusion_beats")
     if rhythm.measures["premature_beats"].value is not None:
         how = " outside AF" if rhythm.measures["af_burden"].value else ", by timing"
@@ -50,10 +61,11 @@ def key_figures(document: Document, width: float) -> Flowable:
             "Ventricular and supraventricular": figures("v_beats", "s_beats", "paced_beats"),
         }
     from_s = rhythm.parameters["pause_s"], rhythm.parameters["long_pause_s"]
-    episodes = rhythm.tables["episodes"].records()
-    suspected = any(e["kind"] in ("af", "vf") and e["remark"] == "suspected" for e in episodes)
+    episodes = episodes_of(rhythm.detail)
+    suspected = any(e.suspected for e in episodes if e.kind in ("af", "flutter", "vf"))
+    pauses = figures(*_PAUSES, *_BLOCKS, *(n for n in _IF_ANY if rhythm.measures[n].value))
     lower = {
-        "Pauses from {:g} s, long from {:g} s".format(*from_s): figures(*_PAUSES),
+        "Pauses from {:g} s, long from {:g} s".format(*from_s): pauses,
         "Fibrillation" + ", to be confirmed" * suspected: figures(*_FIBRILLATION),
         "Heart rate variability": _figures(document, HRV, _KEY_HRV),
     }

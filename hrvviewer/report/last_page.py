@@ -17,8 +17,8 @@ from hrvviewer.report.sections import limits, parameters_used
 from hrvviewer.report.typography import text
 
 _NEVER_ASSESSED = (
-    "P waves and atrial activity, AV and intraventricular conduction, the ST segment, the QT "
-    "interval and pacemaker function."
+    "The PR interval and so first-degree block, intraventricular conduction, the ST segment, the "
+    "QT interval and pacemaker sensing."
 )
 _LISTED_EDITS = 12
 

@@ -5,16 +5,29 @@ from collections.abc import Iterator
 import numpy as np
 from reportlab.platypus import CondPageBreak, Flowable
 
+from hrvviewer.analyses.rhythm.measures import NONE_FOUND
 from hrvviewer.document.document import Document
 from hrvviewer.document.editing.verdicts import confirmed_findings
 from hrvviewer.model.clock import HOUR_S
 from hrvviewer.model.plot import Axis, Bars, Plot
 from hrvviewer.model.result import Table, counted
-from hrvviewer.report.grids import titled_table
+from hrvviewer.report.grids import fact_grid, titled_table
 from hrvviewer.report.sections import plot_rows
 from hrvviewer.report.typography import text
 
 _PRINTED_FINDINGS = 20
+_CONDUCTION = (
+    "av_block_episodes",
+    "high_grade_episodes",
+    "av_block_time",
+    "complete_block_episodes",
+    "complete_block_time",
+    "standstills",
+    "blocked_premature_beats",
+    "non_capture_episodes",
+    "non_capture_longest",
+    "flutter_episodes",
+)
 _ECTOPIC = {"v_beats": ("V", "class_V"), "s_beats": ("S", "class_S")}
 _ECTOPIC["premature_beats"] = "Premature", "class_Q"
 
@@ -56,6 +69,7 @@ def episodes(document: Document, width: float) -> Iterator[Flowable]:
         return
     yield from (CondPageBreak(130), text("Episodes", "heading"))
     yield from (text(note) for note in result.notes)
+    yield from _conduction(document, width)
     for name in ("extremes", "longest"):
         yield from titled_table(result.tables[name], clock, width)
     listed, found = (len(result.tables[name].rows) for name in ("longest", "episodes"))
@@ -69,6 +83,23 @@ def episodes(document: Document, width: float) -> Iterator[Flowable]:
             yield text(f"{when}  {finding.title}: {finding.describe()}", "cell")
         if len(findings) > _PRINTED_FINDINGS:
             yield text(f"These are the {_PRINTED_FINDINGS} most serious.", "small")
+
+
+def _conduction(document: Document, width: float) -> Iterator[Flowable]:
+    """The figures for which the first page has no room."""
+    measures = document.compute("rhythm").measures
+    titles = {q.name: q.title for q in document.analyses["rhythm"].quantities}
+    facts, unknown = [], dict[str, list[str]]()
+    for name in _CONDUCTION:
+        if (reason := measures[name].reason) in (None, NONE_FOUND):
+            facts.append((titles[name], "none" if reason else measures[name].text))
+        else:
+            unknown.setdefault(str(reason), []).append(titles[name])
+    yield text("Block, capture and flutter", "subheading")
+    if facts:
+        yield fact_grid(facts, width, 0.35)
+    for reason, names in unknown.items():
+        yield text(f"{', '.join(names)}: {reason}.", "small")
 
 
 def diary(document: Document, width: float) -> Iterator[Flowable]:

@@ -45,7 +45,16 @@ def findings_of(document: Document, width: float) -> list[Strip]:
     recording, detail = document.recording, document.compute("rhythm").detail
     grave = [episode for episode in episodes_of(detail) if episode.kind in _GRAVE_KINDS]
     titles = {e: [EPISODE_TITLES[e.kind]] for e in by_seriousness(grave)[:_GRAVE_STRIPS]}
-    for title, episode in extremes_of(detail).items():
+    extremes = extremes_of(detail)
+    # The longest of its kind need not be the one that is urgent.
+    shown = {episode.alarm for episode in (*titles, *extremes.values())}
+    stretches_s = {(episode.start_s, episode.end_s) for episode in extremes.values()}
+    for episode in by_seriousness(episodes_of(detail)):
+        if episode.alarm and episode.alarm not in shown:
+            shown.add(episode.alarm)
+            if (episode.start_s, episode.end_s) not in stretches_s:
+                titles[episode] = [EPISODE_TITLES[episode.kind]]
+    for title, episode in extremes.items():
         # One run is often both the longest and the fastest.
         titles.setdefault(episode, []).append(title)
     strips: list[Strip] = []

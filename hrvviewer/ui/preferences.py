@@ -56,7 +56,9 @@ class Preferences:
             for value in choices
             if str(self._store.value(f"ecg/{name}")) == str(value)
         }
-        return Look(**chosen, baseline=str(self._store.value("ecg/baseline")) == "True")
+        for name in ("baseline", "waves"):
+            chosen[name] = str(self._store.value(f"ecg/{name}")) == "True"
+        return Look(**chosen)
 
     @look.setter
     def look(self, look: Look) -> None:

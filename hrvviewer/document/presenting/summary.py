@@ -1,14 +1,20 @@
 """The findings in plain sentences, for the physician to edit. It states facts and no diagnosis."""
 
+from collections import Counter
 from collections.abc import Iterator
 
-from hrvviewer.analyses.rhythm.episodes import Episode
+from hrvviewer.analyses.rhythm.episodes import STANDSTILL, Episode
 from hrvviewer.analyses.rhythm.findings import episodes_of, extremes_of
-from hrvviewer.analyses.rhythm.tables import NO_FINDING, NOT_ANALYSABLE, OUT_OF_RANGE
+from hrvviewer.analyses.rhythm.tables import (
+    NO_FINDING,
+    NOT_ANALYSABLE,
+    OUT_OF_RANGE,
+    by_seriousness,
+)
 from hrvviewer.document.document import Document
 from hrvviewer.model.clock import HOUR_S, format_duration
 from hrvviewer.model.progress import Progress
-from hrvviewer.model.result import Result, counted, format_number
+from hrvviewer.model.result import Event, Result, counted, format_number
 
 HRV = "hrv"
 """The id of the plugin analysis from which the first page and the summary take key figures."""
@@ -24,6 +30,24 @@ def draft_summary(document: Document, progress: Progress | None = None) -> str:
     return "\n".join(filter(None, _Draft(document, rhythm, hrv).lines()))
 
 
+def urgent_findings(document: Document) -> str:
+    """One line that names what cannot wait; empty if there is nothing."""
+    episodes = by_seriousness(episodes_of(document.compute("rhythm").detail))
+    urgent = [episode for episode in episodes if episode.alarm]
+    if not urgent:
+        return ""
+    sure = _all_confirmed(document, urgent)
+    counts = Counter(episode.alarm for episode in urgent if not episode.continued)
+    named = "; ".join(
+        f"{title} ({count:,})" if count > 1 else title for title, count in counts.items()
+    )
+    return f"Urgent{'' if sure else ', for a physician to confirm'}: {named}."
+
+
+def _all_confirmed(document: Document, episodes: list[Episode]) -> bool:
+    return {Event(e.kind, e.start_s, e.end_s) for e in episodes} <= set(document.review.confirmed)
+
+
 def _listed(*parts: object) -> str:
     return ", ".join(str(part) for part in parts if part)
 
@@ -36,6 +60,10 @@ class _Draft:
 
     def lines(self) -> Iterator[str]:
         yield self._ventricular_fibrillation()
+        yield self._rhythm_line("complete_block", "complete AV block")
+        yield self._standstill()
+        yield self._rhythm_line("non_capture", "failure to capture")
+        yield self._second_degree_block()
         if reason := self._measures["hr_mean"].reason:
             yield f"The rhythm could not be analysed: {reason}."
             return
@@ -47,7 +75,8 @@ class _Draft:
         if self._measures["v_beats"].value is not None:
             yield self._ectopy("v", "Ventricular ectopy", "ventricular", "VT")
             yield self._ectopy("s", "Supraventricular ectopy", "supraventricular", "SVT")
-        yield from (self._pauses(), self._atrial_fibrillation())
+        yield from (self._pauses(), self._other_conduction(), self._atrial_fibrillation())
+        yield self._flutter()
         if reason := self._measures["vf_episodes"].reason:
             yield f"VF was not assessed: {reason}."
         yield f"{self._diary()} {self._variability()}".strip()
@@ -78,6 +107,59 @@ class _Draft:
             f"{'Suspected VF' if suspected else 'VF'} or flutter: "
             f"{self._count('vf_episodes', 'episode')}, the longest "
             f"{format_duration(longest.duration_s)} from {self._at(longest)}."
+        )
+
+    def _rhythm_line(self, kind: str, name: str, *facts: str) -> str:
+        """Empty if there is no episode of this kind."""
+        if not (episodes := self._of_kind(kind)):
+            return ""
+        doubts = [episode.suspected for episode in episodes]
+        title = f"Suspected {name}" if all(doubts) else name[0].upper() + name[1:]
+        title += ", partly unconfirmed" * (any(doubts) and not all(doubts))
+        count = counted(sum(not episode.continued for episode in episodes), "episode")
+        total = format_duration(sum(episode.duration_s for episode in episodes))
+        in_all = f"{total} in all" * (len(episodes) > 1)
+        return f"{title}: {_listed(count, *facts, in_all, self._longest(episodes))}."
+
+    def _longest(self, episodes: list[Episode]) -> str:
+        longest = max(episodes, key=lambda episode: episode.duration_s)
+        rate = f" at {longest.rate_bpm:.0f} bpm" if longest.rate_bpm else ""
+        length = format_duration(longest.duration_s)
+        return f"{'the longest ' * (len(episodes) > 1)}{length}{rate} from {self._at(longest)}"
+
+    def _standstill(self) -> str:
+        if not (pauses := [e for e in self._episodes if e.cause == STANDSTILL]):
+            return ""
+        sure = _all_confirmed(self._document, pauses)
+        title = STANDSTILL.capitalize() if sure else f"Suspected {STANDSTILL}"
+        count = counted(len(pauses), "pause")
+        return f"{title}, with P waves going on: {count}, {self._longest(pauses)}."
+
+    def _second_degree_block(self) -> str:
+        types = Counter(e.remark or "untyped" for e in self._of_kind("av_block") if not e.continued)
+        named = ", ".join(
+            f"{name} × {count:,}" if len(types) > 1 else name for name, count in types.items()
+        )
+        typed = f" ({named})" if set(types) != {"untyped"} else ""
+        return self._rhythm_line("av_block", f"second-degree AV block{typed}")
+
+    def _other_conduction(self) -> str:
+        second, complete = (self._measures[f"{k}_episodes"] for k in ("av_block", "complete_block"))
+        text = ""
+        if not (second.value or complete.value):
+            reason = second.reason or complete.reason
+            text = (
+                f"AV block was not assessed: {reason}."
+                if reason
+                else "No second-degree or complete AV block was found."
+            )
+        blocked = self._count("blocked_premature_beats", "blocked atrial premature beat")
+        return f"{text} {blocked and f'{blocked}.'}".strip()
+
+    def _flutter(self) -> str:
+        burden = self._measures["flutter_burden"]
+        return self._rhythm_line(
+            "flutter", "atrial flutter", f"burden {burden.text}" * (not burden.reason)
         )
 
     def _rates(self) -> str:
@@ -143,7 +225,8 @@ class _Draft:
         elif longest := self._extremes.get("Longest pause"):
             text = (
                 f"{self._count('pauses', 'pause')} {limit}, "
-                f"the longest {self._text('longest_pause')} at {self._at(longest)}."
+                f"the longest {self._text('longest_pause')} at {self._at(longest)}"
+                f"{longest.cause and f' ({longest.cause})'}."
             )
         else:
             text = f"No pause {limit} was found."
@@ -163,14 +246,22 @@ class _Draft:
         if not (longest := self._extremes.get("Longest AF")):
             brief = self._of_kind("af_brief")
             shorter = f", but {counted(len(brief), 'shorter episode')}" if brief else ""
-            return f"No AF of {self._setting('af_s')} or more was found{shorter}."
+            besides = " apart from flutter" * bool(self._of_kind("flutter"))
+            return f"No AF of {self._setting('af_s')} or more was found{besides}{shorter}."
         suspected = [episode.remark == "suspected" for episode in self._of_kind("af")]
-        title = "AF or flutter, partly unconfirmed" if any(suspected) else "AF or flutter"
+        title = "AF or flutter" if self._measures["flutter_burden"].reason else "AF"
+        if all(suspected):
+            title = "Suspected AF" + ", from the intervals alone" * (
+                not self._document.recording.waves
+            )
+        elif any(suspected):
+            title += ", partly unconfirmed"
+        with_flutter = " with flutter" * bool(self._of_kind("flutter"))
         rate = self._measures["af_rate"]
-        return f"{'Suspected AF, from the intervals alone' if all(suspected) else title}: " + (
+        return f"{title}: " + (
             _listed(
                 self._count("af_episodes", "episode"),
-                f"burden {self._text('af_burden')}",
+                f"burden {self._text('af_burden')}{with_flutter}",
                 rate.value and f"mean rate {rate.text}",
                 f"the longest {self._text('af_longest')} from {self._at(longest)}.",
             )

@@ -5,6 +5,7 @@ from reportlab.lib.units import mm
 from reportlab.platypus import Flowable
 
 from hrvviewer.document.presenting.trace import thinned
+from hrvviewer.document.presenting.wave_marks import p_marks
 from hrvviewer.model.arrays import Floats, runs_of
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.recording import Lead, Recording
@@ -13,6 +14,7 @@ from hrvviewer.report.typography import BOLD, QUIET, REGULAR, ink
 _PT_PER_S, _PT_PER_MV = 25 * mm, 10 * mm
 _PULSE_PT = 10 * mm
 _LABEL_PT = 10
+_RING_PT = 4
 _MOST_LEADS = 3
 _LANE_LIMITS_MM = (20, 60)
 
@@ -47,6 +49,12 @@ class StripFigure(Flowable):
             self.caption += f" The first {_MOST_LEADS} of {len(recording.leads)} leads."
         if any(np.any(np.abs(mv) * _PT_PER_MV > height / 2) for *_, mv, height in self._lanes):
             self.caption += " The trace leaves its lane, and is cut off at the edge of the grid."
+        marks = p_marks(recording, self._start_s, self._end_s)
+        self._dropped_s = np.array(
+            [m.peak_s for m in marks if m.dropped and self._start_s <= m.peak_s <= self._end_s]
+        )
+        if len(self._dropped_s):
+            self.caption += " A ringed P is a P wave that was not conducted."
         if unknown:
             self.caption += f" The amplitude of {', '.join(unknown)} is not calibrated."
 
@@ -69,6 +77,7 @@ class StripFigure(Flowable):
             canvas.setStrokeColor(ink("primary"))
             canvas.setLineWidth(2)
             canvas.line(left, top - 1, right, top - 1)
+        self._draw_dropped_p_waves()
         canvas.setStrokeColor(ink("text"))
         canvas.setFillColor(ink("text"))
         canvas.setFont(REGULAR, 7)
@@ -99,6 +108,22 @@ class StripFigure(Flowable):
         for point in zip(x[1:].tolist(), y[1:].tolist(), strict=True):
             path.lineTo(*point)
         self.canv.drawPath(path)
+
+    def _draw_dropped_p_waves(self) -> None:
+        canvas, y = self.canv, self._grid_height - 2 * _RING_PT
+        canvas.saveState()
+        canvas.setStrokeColor(ink("urgent"))
+        canvas.setLineWidth(0.5)
+        canvas.setFont(BOLD, 6)
+        for x in self._x(self._dropped_s).tolist():
+            canvas.setDash(1, 2)
+            canvas.line(x, 0, x, y)
+            canvas.setDash()
+            canvas.setFillColor(ink("background"))
+            canvas.circle(x, y, _RING_PT, fill=1)
+            canvas.setFillColor(ink("urgent"))
+            canvas.drawCentredString(x, y - 2.1, "P")
+        canvas.restoreState()
 
     def _draw_labels(self) -> None:
         if not (beats := self._recording.beats):

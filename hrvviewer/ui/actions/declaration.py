@@ -69,6 +69,7 @@ class Action:
         Asked whenever a document is opened or closed.
     checked
         Whether it begins as the chosen one, among those of its menu that have this.
+        The only one in its menu is a switch.
     """
 
     title: str

@@ -82,7 +82,7 @@ class Menus:
                 menu.aboutToShow.connect(partial(self._fill, declared))
             return menu
         self.add_to(menu, declared.entries)
-        if choices := [action for action in menu.actions() if action.isCheckable()]:
+        if len(choices := [action for action in menu.actions() if action.isCheckable()]) > 1:
             group = QActionGroup(menu)
             for action in choices:
                 group.addAction(action)

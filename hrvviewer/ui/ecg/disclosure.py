@@ -5,6 +5,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWh
 from PySide6.QtWidgets import QWidget
 
 from hrvviewer.document.document import Document
+from hrvviewer.model.palette import span_colour
 from hrvviewer.ui.ecg import painting
 from hrvviewer.ui.ecg.display import PX_PER_MM, Display
 from hrvviewer.ui.theme import colour, is_dark
@@ -81,7 +82,7 @@ class Disclosure(QWidget):
             painter.setFont(font)
             for sheet in self._lines(painter, document):
                 for span in sheet.spans_of(recording):
-                    sheet.shade(span.start_s, span.end_s, f"span_{span.kind}", 0.2)
+                    sheet.shade(span.start_s, span.end_s, span_colour(span), 0.2)
                 lead, filters = recording.leads[self._lead], self._display.look.filters
                 baseline_px, px_per_mv = sheet.area.bottom() - 12, self.gain_mm_per_mv * PX_PER_MM
                 if problem := painting.paint_trace(sheet, lead, filters, baseline_px, px_per_mv):

@@ -24,6 +24,7 @@ class Look:
     gain_mm_per_mv: float = 0
     mains_hz: int = 0
     baseline: bool = False
+    waves: bool = False
 
     @property
     def filters(self) -> Filters:

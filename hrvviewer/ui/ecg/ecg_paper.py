@@ -7,9 +7,11 @@ from PySide6.QtWidgets import QWidget
 
 from hrvviewer.document.document import Document
 from hrvviewer.model.arrays import nearest_index
+from hrvviewer.model.palette import span_colour
 from hrvviewer.model.recording import Lead
 from hrvviewer.ui.ecg import painting
 from hrvviewer.ui.ecg.display import PX_PER_MM, Display
+from hrvviewer.ui.ecg.wave_painting import LEGEND, paint_waves
 from hrvviewer.ui.theme import colour
 
 _NARROWEST_LANE_PX = 38
@@ -68,7 +70,13 @@ class EcgPaper(QWidget):
             others = f"{gain} except for {', '.join(unknown)}: " * (len(unknown) < len(shown))
             gain = f"{others}⚠ amplitude not calibrated"
         parts = f"{look.speed_mm_per_s:g} mm/s", gain, look.filters.describe()
-        return ", ".join(filter(None, parts)) + hidden
+        return ", ".join(filter(None, parts)) + hidden + self._describe_waves()
+
+    def _describe_waves(self) -> str:
+        if not (self.display.look.waves and self._document) or self._document.awaited_beats:
+            return ""
+        recording = self._document.recording
+        return f"; {LEGEND}" if recording.waves else f"; no waves: {recording.why_no_waves}"
 
     def x_of(self, time_s: float) -> float:
         return (time_s - self.visible_s[0]) * self.display.look.px_per_s
@@ -146,11 +154,12 @@ class EcgPaper(QWidget):
         painting.paint_grid(sheet)
         spans = sheet.spans_of(recording)
         for span in spans:
-            sheet.shade(span.start_s, span.end_s, f"span_{span.kind}", 0.08)
+            sheet.shade(span.start_s, span.end_s, span_colour(span), 0.08)
         if self._window_s:
             sheet.shade(*self._window_s, "primary", 0.07)
         sheet.rule(document.cursor_s, QPen(colour("primary"), 1, Qt.PenStyle.DashLine))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        paint_waves(sheet, recording, every=self.display.look.waves)
         leads, lane_px, gain_mm_per_mv = self._lanes(recording.leads)
         for index, lead in enumerate(leads):
             baseline_px, filters = (

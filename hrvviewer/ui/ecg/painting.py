@@ -1,6 +1,6 @@
 """The layers of ECG paper, each painted for a stretch of time in a rectangle."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
@@ -12,11 +12,12 @@ from hrvviewer.document.presenting.trace import Filters, thinned, trace_mv
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.recording import Lead, Recording
-from hrvviewer.model.spans import SPAN_TITLES, Span, SpanKind, stretches_of
+from hrvviewer.model.spans import BLOCKED, SPAN_TITLES, Span, SpanKind, as_drawn
 from hrvviewer.ui.ecg.display import PX_PER_MM
 from hrvviewer.ui.theme import colour
 
 _CENTRED = Qt.AlignmentFlag.AlignCenter
+_RHYTHMS = (SpanKind.AF, SpanKind.FLUTTER, SpanKind.VF, *BLOCKED)
 
 
 @dataclass(frozen=True)
@@ -64,15 +65,8 @@ class Sheet:
     def spans_of(self, recording: Recording) -> list[Span]:
         """Those in view. A file may mark one stretch twice, which is drawn once."""
         start_s, end_s = self.start_s, self.end_s
-        alike: dict[Span, list[Span]] = {}
-        for span in recording.spans:
-            if span.end_s > start_s and span.start_s < end_s:
-                alike.setdefault(replace(span, start_s=0, end_s=0), []).append(span)
-        return [
-            replace(kind, start_s=first_s, end_s=last_s)
-            for kind, spans in alike.items()
-            for first_s, last_s in stretches_of(spans, kind.kind).tolist()
-        ]
+        near = as_drawn(s for s in recording.spans if s.end_s > start_s and s.start_s < end_s)
+        return [span for span in near if span.end_s > start_s and span.start_s < end_s]
 
 
 def paint_grid(sheet: Sheet) -> None:
@@ -117,7 +111,8 @@ def paint_trace(
 def paint_span_titles(sheet: Sheet, spans: list[Span]) -> None:
     for line, span in enumerate(spans):
         title = f"{span.lead} noisy" if span.kind is SpanKind.NOISY_LEAD else SPAN_TITLES[span.kind]
-        doubt = ", suspected" * (span.suspected and span.kind in (SpanKind.AF, SpanKind.VF))
+        title += f", {span.remark}" * bool(span.remark)
+        doubt = ", suspected" * (span.suspected and span.kind in _RHYTHMS)
         y = sheet.area.bottom() - (1 + line % 3) * sheet.line_px
         sheet.tag(title + doubt, max(sheet.x(span.start_s), sheet.area.left() + 70), y)
 

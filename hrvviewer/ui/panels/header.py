@@ -5,18 +5,26 @@ from collections.abc import Iterator, Mapping
 from hrvviewer.analyses.rhythm.findings import NOT_BY_TIMING
 from hrvviewer.document.background.runner import Runner
 from hrvviewer.model.clock import format_duration
+from hrvviewer.model.palette import colour_hex
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
 from hrvviewer.model.result import NO_VALUE, Measure
 from hrvviewer.ui.panels.base import Panel
 from hrvviewer.ui.widgets.basics import ElidedLabel, column, label, row, sentence, tool_tip
 
 _BADGE = "background: #f5b82e; color: #1c2329; border-radius: 3px; padding: 2px 6px;"
+_ALARM = f"background: {colour_hex('urgent')}; color: white; border-radius: 3px; padding: 2px 6px;"
 _SHORT_TITLES = {
     "v_burden": "V",
     "s_burden": "S",
     "premature_burden": "Premature",
     "pauses": "Pauses",
     "af_burden": "AF",
+}
+_URGENT = {
+    "complete_block_episodes": "Complete block",
+    "high_grade_episodes": "High-grade block",
+    "standstills": "Standstill",
+    "non_capture_episodes": "No capture",
 }
 _RATES = ("hr_min", "hr_mean", "hr_max")
 
@@ -35,7 +43,11 @@ class HeaderPanel(Panel):
         self.source, self.warnings = ElidedLabel(quiet=True), ElidedLabel()
         for badge in (self.synthetic, self.scope):
             badge.setStyleSheet(f"QLabel {{{_BADGE}}}")
-        top = row(self.name, self.synthetic, self.details, self.scope, gap=10)
+        self.urgent = label(bold=True)
+        self.urgent.setStyleSheet(f"QLabel {{{_ALARM}}}")
+        self.urgent.setToolTip("For a physician to confirm. These lead the list of events.")
+        self.urgent.hide()
+        top = row(self.name, self.synthetic, self.details, self.urgent, self.scope, gap=10)
         self.setLayout(
             column(top, row(self.figures, self.source, gap=18), self.warnings, margin=3, gap=1)
         )
@@ -63,6 +75,13 @@ class HeaderPanel(Panel):
             self.source.setText(f"Beats from {document.describe_beats()}")
         measures = state.result.measures if state.result else {}
         self.figures.setText("    ".join(_figures(measures)) if measures else "…")
+        urgent = [
+            f"{title} × {measures[name].text}"
+            for name, title in _URGENT.items()
+            if measures and measures[name].value
+        ]
+        self.urgent.setText("⚠ " + ", ".join(urgent))
+        self.urgent.setVisible(bool(urgent))
         reasons = (m.reason for name, m in measures.items() if name in (*_RATES, *_SHORT_TITLES))
         told = [
             sentence(reason)
@@ -71,6 +90,7 @@ class HeaderPanel(Panel):
         ]
         about = (
             "The rate is minimum / mean / maximum. V and S are shares of the beats, AF of the time."
+            " AF includes flutter. Findings are for a physician to confirm."
         )
         self.figures.setToolTip(tool_tip(" ".join([about, *told])))
 
@@ -85,6 +105,12 @@ def _figures(measures: Mapping[str, Measure]) -> Iterator[str]:
         for name, title in _SHORT_TITLES.items():
             if measures[name].value is not None:
                 yield f"{title} {measures[name].text}"
+        if measures["flutter_burden"].value:
+            yield f"(flutter {measures['flutter_burden'].text})"
     for name, title in (("vt_episodes", "VT"), ("vf_episodes", "VF")):
         if measures[name].value:
             yield f"⚠ {title} × {measures[name].text}"
+    if count := (measures["av_block_episodes"].value or 0) - (
+        measures["high_grade_episodes"].value or 0
+    ):
+        yield f"2° block × {count:,}"

@@ -10,9 +10,10 @@ from PySide6.QtWidgets import QComboBox, QDockWidget, QSizePolicy
 
 from hrvviewer.document.background.runner import Runner
 from hrvviewer.model.errors import SettingError
+from hrvviewer.model.palette import span_colour
 from hrvviewer.model.plot import Axis, Plot
 from hrvviewer.model.scope import Period, Scope, describe_period
-from hrvviewer.model.spans import SPAN_TITLES
+from hrvviewer.model.spans import SPAN_TITLES, SpanKind, as_drawn
 from hrvviewer.ui.panels.base import Panel, make_dock
 from hrvviewer.ui.theme import colour
 from hrvviewer.ui.widgets.basics import button, column, label, show_message, tool_tip
@@ -22,6 +23,12 @@ from hrvviewer.ui.widgets.plot_view import PlotView
 _SHORTEST_RANGE_PX = 3
 _FULL_HEIGHT = 1e3
 _TICK_PLACES = 1500
+# The gravest come first in the legend, where room is short, and are drawn on top.
+_LEGEND = {
+    "span_vf": SPAN_TITLES[SpanKind.VF],
+    "urgent": "Urgent block or no capture",
+    "span_av_block": "2° block",
+} | {f"span_{kind}": SPAN_TITLES[kind] for kind in SpanKind if kind is not SpanKind.AV_BLOCK}
 
 
 class TimelinePanel(Panel):
@@ -95,11 +102,13 @@ class TimelinePanel(Panel):
             tool_tip("" if recording.clock.known else "The file gives no start time.")
         )
         self.whole.setEnabled(scope.restricted)
-        kinds = {span.kind for span in recording.spans}
+        colours = {span_colour(span) for span in as_drawn(recording.spans)}
         entries = [
             legend_entry("primary", "━", "Rate" if recording.beats else "No rate without beats")
         ]
-        entries += [legend_entry(f"span_{k}", "■", t) for k, t in SPAN_TITLES.items() if k in kinds]
+        entries += [
+            legend_entry(name, "■", title) for name, title in _LEGEND.items() if name in colours
+        ]
         if recording.markers:
             entries.append(legend_entry("marker", "┃", "Diary"))
         self._legend.setToolTip(" &nbsp; ".join([*entries, recording.clock.axis_title]))
@@ -107,11 +116,11 @@ class TimelinePanel(Panel):
 
     def _draw_marks(self) -> None:
         recording = self.document.recording
-        for kind in SPAN_TITLES:
-            stretches = [
-                (span.start_s, span.end_s) for span in recording.spans if span.kind is kind
-            ]
-            self._shade(stretches, f"span_{kind}", 0.3, z=-10)
+        by_colour: dict[str, list[tuple[float, float]]] = {}
+        for span in as_drawn(recording.spans):
+            by_colour.setdefault(span_colour(span), []).append((span.start_s, span.end_s))
+        for name in reversed(_LEGEND):
+            self._shade(by_colour.get(name, []), name, 0.3, z=-10)
         events = [(marker.time_s, marker.end_s) for marker in recording.markers]
         self._shade(events, "marker", 0.15, z=-5)
         if stretch_s := self.document.stretch_s:

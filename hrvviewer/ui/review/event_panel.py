@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QDockWidget
 from hrvviewer.document.background.runner import Runner, Status
 from hrvviewer.document.editing.verdicts import Finding, findings_to_review
 from hrvviewer.model.result import Event
+from hrvviewer.model.spans import BLOCKED, SpanKind
 from hrvviewer.ui.ecg.tiles import Tiles
 from hrvviewer.ui.panels.base import Panel, make_dock
 from hrvviewer.ui.theme import colour
@@ -25,6 +26,7 @@ _COLOURS = {
     "silence": "span_pause",
     "af": "span_af",
     "premature": "class_Q",
+    **{kind.value: f"span_{kind}" for kind in (SpanKind.FLUTTER, *BLOCKED)},
 }
 _RHYTHM_WAIT_S = 2.0
 _TOP_RIGHT = Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight
@@ -114,7 +116,10 @@ class EventPanel(Panel):
 
     def _paint_finding(self, painter: QPainter, area: QRectF, row: int) -> None:
         finding, clock = self.findings[row], self.document.recording.clock
-        name = _COLOURS.get(finding.episode.kind.split("_")[0], "muted")
+        kind = finding.episode.kind
+        name = _COLOURS.get(kind) or _COLOURS.get(kind.split("_")[0], "muted")
+        if finding.episode.alarm and kind in ("pause", "silence", "av_block"):
+            name = "urgent"
         painter.fillRect(QRectF(area.left(), area.top() + 1, 3, area.height() - 2), colour(name))
         area, metrics = area.adjusted(9, 0, 0, 0), painter.fontMetrics()
         painter.setPen(colour("text"))
