@@ -34,7 +34,9 @@ def test_every_import_flag_is_documented():
     assert [flag for flag in flags if f"`{flag} " not in page("command-line.md")] == []
 
 
-@pytest.mark.parametrize("command", ["", "analyze", "report", "batch", "plugins", "cohort"])
+@pytest.mark.parametrize(
+    "command", ["", "analyze", "waves", "report", "batch", "plugins", "cohort"]
+)
 def test_every_flag_is_documented(command, capsys):
     with pytest.raises(SystemExit):
         main([*command.split(), "--help"])
