@@ -1,5 +1,6 @@
 """The files of a recording on disk: finding them, and reading parts of them."""
 
+import os
 import unicodedata
 from pathlib import Path
 
@@ -15,17 +16,24 @@ def folded(name: str) -> str:
 
 def files_in(folder: Path) -> list[Path]:
     """Nothing if the folder cannot be listed: a file in it may be readable all the same."""
-    try:
-        return sorted(path for path in folder.iterdir() if not path.name.startswith("._"))
-    except OSError:
-        return []
+    return [folder / name for name in _names_in(folder)]
 
 
 def siblings(path: Path) -> list[Path]:
     """The other files whose names differ from this one's in the extension alone."""
     stem = folded(path.stem)
-    alike = [p for p in files_in(path.parent) if folded(p.stem) == stem and p != path]
+    near = (path.parent / name for name in _names_in(path.parent) if folded(name).startswith(stem))
+    alike = [p for p in near if folded(p.stem) == stem and p != path]
     return sorted((p for p in alike if p.is_file()), key=lambda p: p.stem != path.stem)
+
+
+def _names_in(folder: Path) -> list[str]:
+    """Among thousands of records, making and comparing paths would take most of the time."""
+    try:
+        names = os.listdir(folder)  # noqa: PTH208
+    except OSError:
+        return []
+    return sorted((name for name in names if not name.startswith("._")), key=os.path.normcase)
 
 
 def read_head(path: Path, size: int) -> bytes:
