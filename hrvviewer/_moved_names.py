@@ -9,6 +9,15 @@ always the present place, so when something moves again, change its line and add
 
 MOVED = {
     "analyses.parallel": "model.parallel",
+    "beats.fibrillation": "beats.rhythms.fibrillation",
+    "beats.layers": "beats.networks.layers",
+    "beats.morphology": "beats.shapes.morphology",
+    "beats.networks": "beats.networks.definitions",
+    "beats.pacing": "beats.waves.pacing",
+    "beats.pauses": "beats.rhythms.pauses",
+    "beats.splitting": "beats.shapes.splitting",
+    "beats.templates": "beats.shapes.templates",
+    "beats.timing": "beats.rhythms.timing",
     "document.announcer": "document.state.announcer",
     "document.anonymity": "document.exporting.anonymity",
     "document.beat_export": "document.exporting.beat_export",

@@ -4,14 +4,18 @@ from pathlib import Path
 
 import numpy as np
 
-from hrvviewer.beats.fibrillation import af_probability, interval_features, plausible
-from hrvviewer.beats.layers import in_blocks, load_layers, softmax
-from hrvviewer.beats.networks import CLASS_REACH_BEATS, class_network
+from hrvviewer.beats.networks.definitions import CLASS_REACH_BEATS, class_network
+from hrvviewer.beats.networks.layers import in_blocks, softmax
+from hrvviewer.beats.networks.onnx_layers import compiled
+from hrvviewer.beats.rhythms.fibrillation import af_probability, interval_features, plausible
+from hrvviewer.beats.shapes.lookalikes import among_lookalikes
 from hrvviewer.beats.survey import Complexes
 from hrvviewer.model.arrays import Floats, moving_quantile, moving_sum
 
 _BLOCK_BEATS = 16
 _REACH_BLOCKS = 48
+# Rows of the scan's features, and of those of timing.
+_VENTRICULAR, _USUAL_P, _EARLY = 2, 7, 11
 
 
 def class_features(complexes: Complexes, models: Path | None = None) -> Floats:
@@ -41,7 +45,12 @@ def class_features(complexes: Complexes, models: Path | None = None) -> Floats:
     by_interval = np.stack(timing, dtype=np.float16, casting="same_kind")
     del timing
     closing, opening = np.pad(by_interval, [(0, 0), (1, 0)]), np.pad(by_interval, [(0, 0), (0, 1)])
-    return np.concatenate([_strangeness(complexes), complexes.features.T, closing, opening[1:5]])
+    strangeness, own = _strangeness(complexes), complexes.features.T
+    ventricular = np.exp(3 * (own[_VENTRICULAR].astype(np.float32) - 1))
+    traits = [2 * ventricular, 2 * own[_USUAL_P], closing[_EARLY], opening[_EARLY], strangeness[0]]
+    alike = among_lookalikes(complexes.outline, 1 - complexes.normality, np.column_stack(traits)).T
+    alike[-1] = alike[-1] / 3 + 1
+    return np.concatenate([strangeness, own, closing, opening[1:5], alike.astype(np.float16)])
 
 
 def _strangeness(complexes: Complexes) -> Floats:
@@ -68,5 +77,5 @@ def _strangeness(complexes: Complexes) -> Floats:
 
 def class_chances(features: Floats, models: Path | None = None) -> Floats:
     """(class, beat), by `FINAL_CLASSES`."""
-    layers = load_layers("classes", models)
-    return in_blocks(lambda x: softmax(class_network(layers, x), 0), features, CLASS_REACH_BEATS)
+    network = compiled(class_network, "classes", len(features), models)
+    return in_blocks(lambda x: softmax(network(x)[0], 0), features, CLASS_REACH_BEATS)

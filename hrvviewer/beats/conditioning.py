@@ -6,12 +6,14 @@ sample's value does not depend on the stretch that was asked for.
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hrvviewer.model.arrays import Flags, Floats, runs_of
+from hrvviewer.beats import spikes
+from hrvviewer.beats.spikes import Spikes, take_out_spikes
+from hrvviewer.model.arrays import Flags, Floats, Ints, runs_of
 from hrvviewer.model.recording import Lead
 
 RATE_HZ = 128
@@ -34,6 +36,8 @@ _LARGEST_LEVELS = 6.0
 _FLAT_FRAMES = 12
 _PROBES = 24
 _PROBE_S = 8
+# Decoding and filtering work on pieces that fit the processor's cache.
+_PIECE_SAMPLES = 2**16
 
 
 @dataclass(frozen=True)
@@ -46,29 +50,50 @@ class Habit:
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    """`dead` flags the frames that are missing or flat; there `values_mv` is 0."""
+    """`dead` flags the frames that are missing or flat; there `values_mv` is 0.
+
+    `spikes` are the candidates for pacing spikes, timed from the start of the recording.
+    """
 
     values_mv: Floats
     dead: Flags
+    spikes: Spikes = field(default_factory=Spikes)
 
 
 def read_stretch(lead: Lead, start_s: int, end_s: int) -> Stretch:
-    """Band-limited, free of baseline wander, and at `RATE_HZ`."""
-    # A second more on each side carries the filters.
-    first = math.floor((start_s - 1) * lead.fs_hz)
-    raw_mv = lead.read_mv(first, math.ceil((end_s + 1) * lead.fs_hz) + 1)
+    """Band-limited, free of baseline wander and sharp pacing spikes, and at `RATE_HZ`."""
+    # A second more on each side carries the filters, and a rim beyond that the search for spikes.
+    first, rim = math.floor((start_s - 1) * lead.fs_hz), math.ceil(spikes.REACH_S * lead.fs_hz)
+    rimmed_mv = _read_mv(lead, first - rim, math.ceil((end_s + 1) * lead.fs_hz) + 1 + rim)
+    raw_mv = rimmed_mv[rim:-rim]
     frame_s = np.arange((start_s - 1) * FRAME_HZ, (end_s + 1) * FRAME_HZ) / FRAME_HZ
     frame_starts = np.floor(frame_s * lead.fs_hz).astype(np.int64) - first
-    invalid = ~np.isfinite(raw_mv)
+    valid = np.isfinite(rimmed_mv)
     missing = np.zeros(len(frame_s), dtype=bool)
-    if invalid.any():
-        missing = np.logical_and.reduceat(invalid, frame_starts)
-        _hold_nearest(raw_mv, invalid)
-    still = ~np.logical_or.reduceat(raw_mv[1:] != raw_mv[:-1], frame_starts)
-    dead = missing | _in_long_runs(still, _FLAT_FRAMES)
+    if not valid.all():
+        missing = ~np.logical_or.reduceat(valid[rim:-rim], frame_starts)
+        _hold_nearest(rimmed_mv, ~valid)
+    dead = missing | _flat_frames(raw_mv, frame_starts)
+    found = take_out_spikes(rimmed_mv, lead.fs_hz, first - rim).between(start_s, end_s)
     values_mv = remove_baseline(_resample(raw_mv, lead.fs_hz, first, start_s - 1, end_s + 1))
     values_mv.reshape(-1, FRAME)[dead] = 0
-    return Stretch(values_mv[RATE_HZ:-RATE_HZ], dead[FRAME_HZ:-FRAME_HZ])
+    return Stretch(values_mv[RATE_HZ:-RATE_HZ], dead[FRAME_HZ:-FRAME_HZ], found)
+
+
+def without_spikes(lead: Lead) -> Lead:
+    """The raw lead less its sharp pacing spikes, which would pass for beats or noise in a pause."""
+    rim = math.ceil(spikes.REACH_S * lead.fs_hz)
+
+    def fetch_mv(start: int, stop: int) -> Floats:
+        values_mv = lead.read_mv(start - rim, stop + rim)
+        invalid = ~np.isfinite(values_mv)
+        if invalid.any():
+            _hold_nearest(values_mv, invalid)
+        take_out_spikes(values_mv, lead.fs_hz, start - rim)
+        values_mv[invalid] = np.nan
+        return values_mv[rim:-rim]
+
+    return replace(lead, fetch_mv=fetch_mv)
 
 
 def habit_of(lead: Lead) -> Habit:
@@ -121,6 +146,33 @@ def _between(centres: Floats, step: int) -> Floats:
     return np.ravel(np.ascontiguousarray(neighbours) @ weights.astype(centres.dtype))
 
 
+def _read_mv(lead: Lead, start: int, stop: int) -> Floats:
+    values_mv = np.empty(stop - start, dtype=np.float32)
+    # A value beyond the range of float32 becomes infinite, and so invalid.
+    with np.errstate(over="ignore"):
+        for at in range(start, stop, _PIECE_SAMPLES):
+            piece_mv = lead.read_mv(at, min(at + _PIECE_SAMPLES, stop))
+            values_mv[at - start : at - start + len(piece_mv)] = piece_mv
+    return values_mv
+
+
+def _flat_frames(raw_mv: Floats, frame_starts: Ints) -> Flags:
+    flat = np.zeros(len(frame_starts), dtype=bool)
+    edges = np.append(frame_starts, len(raw_mv) - 1)
+    # Only where frame after frame starts at one value need the samples between be looked at.
+    for start, stop in _long_runs(np.diff(raw_mv[edges]) == 0):
+        run_mv = raw_mv[edges[start] : edges[stop] + 1]
+        moves = np.logical_or.reduceat(run_mv[1:] != run_mv[:-1], edges[start:stop] - edges[start])
+        for still_start, still_stop in _long_runs(~moves):
+            flat[start + still_start : start + still_stop] = True
+    return flat
+
+
+def _long_runs(frames: Flags) -> Ints:
+    runs = np.column_stack(runs_of(frames))
+    return runs[runs[:, 1] - runs[:, 0] >= _FLAT_FRAMES]
+
+
 def _hold_nearest(values: Floats, invalid: Flags) -> None:
     if invalid.all():
         values[:] = 0
@@ -131,12 +183,6 @@ def _hold_nearest(values: Floats, invalid: Flags) -> None:
     halves = (stops - starts) // 2
     lengths = np.stack([halves, stops - starts - halves], axis=1).ravel()
     values[invalid] = np.repeat(np.stack([before, after], axis=1).ravel(), lengths)
-
-
-def _in_long_runs(flags: Flags, length: int) -> Flags:
-    window = np.ones(length, dtype=np.float32)
-    complete = np.convolve(flags, window, mode="valid") == length
-    return np.asarray(np.convolve(complete, window) > 0)
 
 
 def _resample(raw_mv: Floats, fs_hz: float, first: int, start_s: int, end_s: int) -> Floats:
@@ -152,8 +198,13 @@ def _resample(raw_mv: Floats, fs_hz: float, first: int, start_s: int, end_s: int
     padded_mv = np.empty((end_s - start_s) * whole_hz + 2 * reach, dtype=np.float32)
     padded_mv[reach:-reach] = raw_mv[: len(padded_mv) - 2 * reach]
     padded_mv[:reach], padded_mv[-reach:] = padded_mv[reach], padded_mv[-reach - 1]
-    blocks_mv = np.ascontiguousarray(sliding_window_view(padded_mv, len(weights))[::step])
-    return (blocks_mv @ weights).ravel()
+    blocks_mv = sliding_window_view(padded_mv, len(weights))[::step]
+    values_mv = np.empty((len(blocks_mv), weights.shape[1]), dtype=np.float32)
+    rows = max(_PIECE_SAMPLES // step, 1)
+    for at in range(0, len(blocks_mv), rows):
+        piece = slice(at, at + rows)
+        np.matmul(np.ascontiguousarray(blocks_mv[piece]), weights, out=values_mv[piece])
+    return values_mv.ravel()
 
 
 @functools.cache

@@ -1,108 +1,120 @@
-"""From ECG leads to classified beats, with the spans in which there are none to trust."""
+"""From ECG leads to classified beats, their waves, and the spans of rhythm and noise."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from hrvviewer.beats.classes import class_chances, class_features
-from hrvviewer.beats.fibrillation import suspected_af
-from hrvviewer.beats.networks import FINAL_CLASSES
-from hrvviewer.beats.pacing import paced_beats
-from hrvviewer.beats.pauses import audit_long_intervals, open_silences
+from hrvviewer.beats.jolts import with_jolts_marked
+from hrvviewer.beats.labelling import labels_of, out_of_step
+from hrvviewer.beats.networks.definitions import FINAL_CLASSES
 from hrvviewer.beats.quality import quality_spans
-from hrvviewer.beats.survey import CHUNK_S, Complexes, survey_leads
-from hrvviewer.beats.timing import in_af_episode, sudden_tachycardia
-from hrvviewer.model.arrays import Flags, Floats, Ints, moving_quantile, runs_of
+from hrvviewer.beats.rhythms.atrial import atrial_spans
+from hrvviewer.beats.rhythms.block import find_blocks
+from hrvviewer.beats.rhythms.pauses import audit_long_intervals, open_silences, opening_standstills
+from hrvviewer.beats.rhythms.timing import in_af_episode, sudden_tachycardia
+from hrvviewer.beats.rhythms.ventricular import fibrillating_stretches
+from hrvviewer.beats.survey import CHUNK_S, Complexes, Scan, scan_leads
+from hrvviewer.beats.waves.pacing import find_pacing
+from hrvviewer.beats.waves.visibility import visible_waves, without_p_waves
+from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.progress import Progress
-from hrvviewer.model.recording import Lead, Recording
-from hrvviewer.model.spans import UNREADABLE, Span, SpanKind, covered, merged, stretches_of
+from hrvviewer.model.recording import Recording
+from hrvviewer.model.spans import (
+    UNREADABLE,
+    Span,
+    SpanKind,
+    common,
+    covered,
+    merged,
+    stretches_of,
+    without,
+)
+from hrvviewer.model.waves import Waves
 
 SOURCE = "automatic detection"
 _DECIMALS = 4
 _PRECISION_S = 0.001
-_SUPRAVENTRICULAR_SHARE = 0.4
-_VENTRICULAR_CHANCE = 0.45
-_EARLY = 0.92
-_EDGE_S = 2.5
-_SURE = 0.75
+_EDGE_S, _ALONE_S = 2.5, 3.5
+_SURE = 0.85
 
 
 @dataclass(frozen=True, eq=False)
 class Detection:
-    """`outline` has a row for each beat. `spans` holds noise, noisy leads, VF and AF."""
+    """`outline` has a row for each beat. `spans` holds noise, pauses and suspected rhythms."""
 
     beats: Beats
     outline: Floats
     spans: tuple[Span, ...]
+    waves: Waves | None = None
 
 
 def detect_beats(
     recording: Recording, progress: Progress, models: Path | None = None, chunk_s: int = CHUNK_S
 ) -> Detection:
     """Looks at the leads and gaps alone. `models` is a folder of other weights."""
-    leads = recording.leads
-    complexes, conditions = survey_leads(leads, progress, models, chunk_s)
-    gaps = [span for span in recording.spans if span.kind is SpanKind.GAP]
-    spans = quality_spans(conditions, complexes.time_s, leads, gaps)
-    unreadable = stretches_of([*spans, *gaps], *UNREADABLE)
-    inside = (complexes.time_s >= 0) & (complexes.time_s <= recording.duration_s)
-    # The edge of a disturbance can pass for a complex, so there a faint one is not believed.
-    at_edge = covered(complexes.time_s, merged(unreadable + np.array([-_EDGE_S, _EDGE_S])))
-    hidden = covered(complexes.time_s, unreadable) | (at_edge & (complexes.sureness < _SURE))
-    complexes = complexes.taken(inside & ~hidden)
+    scan = scan_leads(recording.leads, progress, models, chunk_s)
     progress.check()
-    label = _classify(leads, complexes, models)
-    label[_never_early(complexes.time_s, label)] = BeatClass.N
-    real = ~_splits_an_interval(complexes.time_s, label == BeatClass.Q)
-    time_s, label = complexes.time_s[real].round(_DECIMALS), label[real]
-    beats = Beats(time_s, label, _PRECISION_S, SOURCE, automatic=True)
+    return interpret(scan, recording, models)
 
-    spans += audit_long_intervals(leads, beats, [*spans, *gaps])
-    spans += list(open_silences(leads, beats, [*spans, *gaps]))
-    sudden = sudden_tachycardia(time_s)
-    # A regular run is SVT, so it is kept from the search for AF like a gap.
-    runs_s = time_s[np.column_stack(runs_of(sudden)) - (0, 1)]
-    regular = [Span(SpanKind.GAP, start_s, end_s) for start_s, end_s in runs_s.tolist()]
-    spans += suspected_af(beats, [*spans, *gaps, *regular], models)
-    label = np.where(sudden & (label == BeatClass.N), BeatClass.S, label)
+
+def interpret(scan: Scan, recording: Recording, models: Path | None = None) -> Detection:
+    """Each step needs those before it: quality, classes, waves, pacing, pauses, AF and block."""
+    leads, gaps = recording.leads, [span for span in recording.spans if span.kind is SpanKind.GAP]
+    vf = fibrillating_stretches(scan.conditions.fibrillating, scan.complexes)
+    conditions = replace(scan.conditions, fibrillating=vf)
+    spans = gaps + quality_spans(conditions, scan.complexes.time_s, leads, gaps)
+    unreadable = stretches_of(spans, *UNREADABLE)
+    complexes = _believed(scan.complexes, unreadable, recording.duration_s)
+    complexes, label, looks_paced = _classified(complexes, scan.p_waves, models)
+    time_s = complexes.time_s.round(_DECIMALS)
+    # Minutes without a beat pass for a lead that came off, but P waves in them still count.
+    spoilt = merged(np.concatenate([conditions.unreadable, conditions.blank, vf]), _EDGE_S)
+    waves = visible_waves(time_s, complexes.marks, scan.p_waves, common(unreadable, spoilt))
+
+    pacing = find_pacing(
+        scan.spikes, time_s, waves.qrs_onset_s, waves.p_peak_s, unreadable, looks_paced
+    )
+    label = np.where(pacing.ventricular, BeatClass.P, label).astype(np.uint8)
+    waves = replace(waves, spike_s=pacing.spike_s)
+    for start_s, end_s in pacing.failures_s.tolist():
+        spans.append(Span(SpanKind.NON_CAPTURE, start_s, end_s, suspected=True))
+
+    beats = Beats(time_s, label, _PRECISION_S, SOURCE, automatic=True)
+    beats = with_jolts_marked(beats, *(without(rows, unreadable) for rows in scan.swings))
+    spans += audit_long_intervals(leads, beats, spans, waves)
+    spans += list(open_silences(leads, beats, spans, waves))
+    spans += list(opening_standstills(beats, spans, waves))
+    spans += atrial_spans(beats, complexes.marks, waves, spans, models)
+    waves = without_p_waves(waves, stretches_of(spans, SpanKind.AF))
+    sudden = sudden_tachycardia(time_s) & (beats.label == BeatClass.N)
+    label = np.where(sudden, BeatClass.S, beats.label)
     label = np.where(in_af_episode(time_s, spans) & (label == BeatClass.S), BeatClass.N, label)
     beats = replace(beats, label=label.astype(np.uint8))
-    return Detection(beats, complexes.outline[real], tuple(spans))
+    spans += find_blocks(beats, waves, spans)
+    return Detection(beats, complexes.outline, tuple(spans[len(gaps) :]), waves)
 
 
-def _classify(leads: Sequence[Lead], complexes: Complexes, models: Path | None) -> Ints:
-    if len(complexes.time_s) < 2:
-        return np.full(len(complexes.time_s), BeatClass.Q)
+def _classified(
+    complexes: Complexes, p_waves: Floats, models: Path | None
+) -> tuple[Complexes, Ints, Floats]:
+    """Those that are beats, their labels, and the chance that each is paced."""
+    if (count := len(complexes.time_s)) < 2:
+        return complexes, np.full(count, BeatClass.Q), np.zeros(count)
     chances = class_chances(class_features(complexes, models), models)
-    chance = dict(zip(FINAL_CLASSES, chances, strict=True))
-    conducted = chance[BeatClass.N] + chance[BeatClass.S] + chance[BeatClass.P]
-    paced = paced_beats(leads, complexes.time_s, complexes.outline, chance[BeatClass.P])
-    verdicts = {
-        BeatClass.Q: chance[BeatClass.Q] > 0.5,
-        BeatClass.P: paced,
-        BeatClass.V: chance[BeatClass.V] > _VENTRICULAR_CHANCE,
-        BeatClass.F: chance[BeatClass.F] > conducted,
-        BeatClass.S: chance[BeatClass.S] > _SUPRAVENTRICULAR_SHARE * conducted,
-    }
-    return np.select(list(verdicts.values()), list(verdicts), BeatClass.N)
+    label = labels_of(chances, complexes, p_waves)
+    real = ~out_of_step(complexes.time_s, label == BeatClass.Q)
+    return complexes.taken(real), label[real], chances[FINAL_CLASSES.index(BeatClass.P), real]
 
 
-def _never_early(time_s: Floats, label: Ints) -> Flags:
-    """Runs of S that no beat opens early: P waves that hide in T waves at a high sinus rate."""
-    rr_s, flags = np.diff(time_s, prepend=time_s[:1]), np.zeros(len(label), dtype=bool)
-    for start, stop in zip(*runs_of(label == BeatClass.S), strict=True):
-        if stop - start > 1 and start > 1:
-            flags[start:stop] = rr_s[start:stop][:2].min() > _EARLY * rr_s[:start][-2:].max()
-    return flags
-
-
-def _splits_an_interval(time_s: Floats, doubtful: Flags) -> Flags:
-    """The doubtful complexes that the rhythm does not need."""
-    splits = np.zeros(len(time_s), dtype=bool)
-    if len(time_s) > 2:
-        usual_s = moving_quantile(np.diff(time_s), 8)[1:]
-        splits[1:-1] = doubtful[1:-1] & (time_s[2:] - time_s[:-2] < 1.5 * usual_s)
-    return splits
+def _believed(complexes: Complexes, unreadable: Floats, duration_s: float) -> Complexes:
+    time_s = complexes.time_s
+    # The edge of a disturbance can pass for a complex, so there a faint one is not believed.
+    at_edge = covered(time_s, merged(unreadable + np.array([-_EDGE_S, _EDGE_S])))
+    # Nor alone in a long pause, where the gain has risen until a P wave looks like one.
+    apart = np.diff(time_s, prepend=-np.inf, append=np.inf) > _ALONE_S
+    doubted = at_edge | (apart[:-1] & apart[1:])
+    hidden = covered(time_s, unreadable) | (doubted & (complexes.sureness < _SURE))
+    return complexes.taken((time_s >= 0) & (time_s <= duration_s) & ~hidden)

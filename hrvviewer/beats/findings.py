@@ -6,24 +6,35 @@ from enum import StrEnum
 import numpy as np
 
 from hrvviewer.beats.detection import Detection, detect_beats
-from hrvviewer.beats.fibrillation import suspected_af
-from hrvviewer.beats.pauses import with_confirmed_pauses
 from hrvviewer.beats.quality import LONGEST_PAUSE_S
+from hrvviewer.beats.rhythms.block import BLOCK_KINDS, find_blocks
+from hrvviewer.beats.rhythms.fibrillation import suspected_af
+from hrvviewer.beats.rhythms.pauses import with_confirmed_pauses
+from hrvviewer.beats.rhythms.timing import MISSED_BEAT, marked_by_timing
 from hrvviewer.beats.scoring import match
-from hrvviewer.beats.templates import find_templates
-from hrvviewer.beats.timing import MISSED_BEAT, marked_by_timing
+from hrvviewer.beats.shapes.templates import find_templates
 from hrvviewer.model.arrays import Floats, moving_quantile
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import counted
-from hrvviewer.model.spans import SpanKind, covered, in_unreadable, stretches_of
+from hrvviewer.model.spans import Span, SpanKind, covered, in_unreadable, stretches_of
 
 LOWEST_RATE_HZ = 60
 _VALIDATED_RATE_HZ = 100
 _DOUBTED_S = 2.0
-_FOUND_IN_ECG = frozenset({SpanKind.NOISE, SpanKind.VF, SpanKind.PAUSE})
+_FOUND_IN_ECG = frozenset(
+    {
+        SpanKind.NOISE,
+        SpanKind.VF,
+        SpanKind.PAUSE,
+        SpanKind.AF,
+        SpanKind.FLUTTER,
+        *BLOCK_KINDS,
+        SpanKind.NON_CAPTURE,
+    }
+)
 
 
 class BeatSource(StrEnum):
@@ -51,7 +62,7 @@ def needs_ecg_pass(recording: Recording, source: BeatSource) -> bool:
 def with_findings(
     recording: Recording, source: BeatSource = BeatSource.AUTO, progress: Progress | None = None
 ) -> Recording:
-    """Beats, classes, templates, noise, pauses and suspected AF and VF, as far as can be told.
+    """Beats, classes, templates, waves, noise, pauses and suspected rhythms, as far as can be told.
 
     Raises SettingError if the recording cannot give beats from `source`.
     """
@@ -60,7 +71,7 @@ def with_findings(
     if needs_ecg_pass(recording, source):
         detection = detect_beats(_readable(recording), progress or Progress())
         if source is BeatSource.DETECT or not recording.beats:
-            return _from_detection(recording, detection)
+            return from_detection(recording, detection)
         recording = _beside_labels(recording, recording.beats, detection)
     if not (beats := recording.beats):
         return recording
@@ -78,7 +89,8 @@ def _readable(recording: Recording) -> Recording:
     return replace(recording, leads=leads)
 
 
-def _from_detection(recording: Recording, detection: Detection) -> Recording:
+def from_detection(recording: Recording, detection: Detection) -> Recording:
+    """With what was detected in place of the file's own beats and marks."""
     beats, warnings = detection.beats, list(recording.warnings)
     if not beats:
         warnings.append("No heartbeat was found in the ECG.")
@@ -92,7 +104,8 @@ def _from_detection(recording: Recording, detection: Detection) -> Recording:
         spans=gaps + detection.spans,
         warnings=tuple(warnings),
         stored_rr_s=None,
-        assessed=_FOUND_IN_ECG | {SpanKind.AF},
+        assessed=_FOUND_IN_ECG,
+        waves=detection.waves,
     )
 
 
@@ -118,7 +131,9 @@ def _beside_labels(recording: Recording, beats: Beats, detection: Detection) -> 
         )
     outline = np.pad(detection.outline, [(0, 1), (0, 0)])[partner]
     beats = replace(beats, template=find_templates(outline, beats.label))
-    kinds = {SpanKind.NOISE, SpanKind.VF} - recording.assessed
+    kinds = {SpanKind.NOISE, SpanKind.VF, SpanKind.NON_CAPTURE} - recording.assessed
+    if SpanKind.AF not in recording.assessed:
+        kinds |= {SpanKind.AF, SpanKind.FLUTTER}
     if SpanKind.NOISE in kinds:
         kinds.add(SpanKind.NOISY_LEAD)
     marked_vf = stretches_of(recording.spans, SpanKind.VF)
@@ -127,9 +142,19 @@ def _beside_labels(recording: Recording, beats: Beats, detection: Detection) -> 
         for span in detection.spans
         if span.kind in kinds and not covered(np.array([span.start_s, span.end_s]), marked_vf).any()
     )
+    if detection.waves:
+        # A beat that only the file lacks was not dropped by the heart.
+        lacking = tuple(Span(SpanKind.GAP, at_s, at_s + 0.001) for at_s in unmatched_s.tolist())
+        blocks = find_blocks(beats, detection.waves, recording.spans + detection.spans + lacking)
+        spans += tuple(span for span in blocks if span.kind not in recording.assessed)
     assessed = recording.assessed | _FOUND_IN_ECG
     return replace(
-        recording, beats=beats, spans=recording.spans + spans, warnings=warnings, assessed=assessed
+        recording,
+        beats=beats,
+        spans=recording.spans + spans,
+        warnings=warnings,
+        assessed=assessed,
+        waves=detection.waves,
     )
 
 

@@ -10,29 +10,37 @@ _CERTAIN = 0.85
 _EVEN = 0.5
 _INTERPOLATED = 0.65
 _SAME_BEAT_S = 0.08
-_REFRACTORY_S = 0.19
+_REFRACTORY_S = 0.17
 _RHYTHM_REACH = 6
 
 
 def find_qrs(chance: Floats, offset_frames: Floats) -> tuple[Floats, Floats]:
     """The times, in seconds from the first frame, and how sure each is from 0 to 1."""
-    frames = np.flatnonzero(chance > _FAINTEST)
-    if not len(frames):
-        return np.zeros(0), np.zeros(0)
-    vote_s, weight = (frames + offset_frames[frames]) / FRAME_HZ, chance[frames].astype(float)
-    firsts = np.flatnonzero(np.abs(np.diff(vote_s, prepend=-np.inf)) > _SAME_BEAT_S)
-    time_s = np.add.reduceat(vote_s * weight**2, firsts) / np.add.reduceat(weight**2, firsts)
-    order = np.argsort(time_s)
-    time_s, sureness = time_s[order], np.maximum.reduceat(weight, firsts)[order]
-    while (weaker := _too_close(time_s, sureness)).any():
-        time_s, sureness = time_s[~weaker], sureness[~weaker]
+    (time_s,), sureness = count_votes(chance, offset_frames[None], _FAINTEST, _REFRACTORY_S)
     kept = _fits_rhythm(time_s, sureness)
     return time_s[kept], sureness[kept]
 
 
-def _too_close(time_s: Floats, sureness: Floats) -> Flags:
-    close, rising = np.diff(time_s) < _REFRACTORY_S, np.diff(sureness) > 0
-    return np.asarray(np.append(close & rising, False) | np.append(False, close & ~rising))
+def count_votes(
+    chance: Floats, places: Floats, faintest: float, nearest_s: float
+) -> tuple[Floats, Floats]:
+    """Frames that agree on the first of `places` make one wave.
+
+    Gives its times in seconds, a row for each place, and its confidence.
+    """
+    frames = np.flatnonzero(chance > faintest)
+    if not len(frames):
+        return np.zeros((len(places), 0)), np.zeros(0)
+    votes_s, weight = (frames + places[:, frames]) / FRAME_HZ, chance[frames].astype(float)
+    firsts = np.flatnonzero(np.abs(np.diff(votes_s[0], prepend=-np.inf)) > _SAME_BEAT_S)
+    times_s = np.add.reduceat(votes_s * weight**2, firsts, 1) / np.add.reduceat(weight**2, firsts)
+    order = np.argsort(times_s[0])
+    times_s, confidence = times_s[:, order], np.maximum.reduceat(weight, firsts)[order]
+    while (close := np.diff(times_s[0]) < nearest_s).any():
+        rising = np.diff(confidence) > 0
+        weaker = np.append(close & rising, False) | np.append(False, close & ~rising)
+        times_s, confidence = times_s[:, ~weaker], confidence[~weaker]
+    return times_s, confidence
 
 
 def _fits_rhythm(time_s: Floats, sureness: Floats) -> Flags:

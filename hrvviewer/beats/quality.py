@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrvviewer.beats.conditioning import FRAME_HZ
-from hrvviewer.beats.layers import sigmoid
-from hrvviewer.beats.networks import SignalOutput
+from hrvviewer.beats.networks.definitions import SignalOutput
+from hrvviewer.beats.networks.layers import sigmoid
 from hrvviewer.model.arrays import Flags, Floats, moving_quantile, runs_of
 from hrvviewer.model.recording import Lead
 from hrvviewer.model.spans import Span, SpanKind, merged, overlapping, stretches_of, without
@@ -18,7 +18,7 @@ from hrvviewer.model.spans import Span, SpanKind, merged, overlapping, stretches
 LONGEST_PAUSE_S = 120.0
 """A longer silence is taken for a lead that has come off."""
 
-_NOISY = 0.6
+_NOISY, _STILL_NOISY = 0.4, 0.15
 _FIBRILLATING = 0.5
 _SHORTEST_NOISE_S = 1.0
 _NOISE_BRIDGE_S = 2.0
@@ -54,7 +54,7 @@ def conditions_in(
         return np.asarray(start_s + (np.column_stack(runs_of(flags[own])) + own.start) / FRAME_HZ)
 
     blank = np.asarray(dead.all(axis=0))
-    bad = dead | (~calm & (np.array([_smoothed(lead, 0.5) for lead in frames.noise]) > _NOISY))
+    bad = dead | (~calm & (np.array([_noisy(lead) for lead in frames.noise])))
     fibrillating = (_smoothed(frames.vf, 1.5) > _FIBRILLATING) & ~blank
     return Conditions(
         stretches(blank),
@@ -122,6 +122,14 @@ def _silences(time_s: Floats, duration_s: float, explained: Floats) -> Floats:
 
 def _lasting(stretches: Floats, shortest_s: float) -> Floats:
     return stretches[stretches[:, 1] - stretches[:, 0] >= shortest_s]
+
+
+def _noisy(logit: Floats) -> Flags:
+    """Noise that is likely somewhere lasts while it is possible."""
+    chance = _smoothed(logit, 0.5)
+    possible = (chance > _NOISY) | (np.minimum(chance, 2 * _smoothed(logit, 0.125)) > _STILL_NOISY)
+    stretch = np.cumsum(~possible)
+    return np.asarray(possible & (np.bincount(stretch, chance > _NOISY) > 0)[stretch])
 
 
 def _smoothed(logit: Floats, reach_s: float) -> Floats:

@@ -11,7 +11,7 @@ from hrvviewer.analyses.protocol import Analysis, Need, Part, plugin_of, run_ana
 from hrvviewer.analyses.registry import Registry, built_in_analyses
 from hrvviewer.analyses.study import Memo, Study
 from hrvviewer.beats.findings import BeatSource
-from hrvviewer.beats.timing import with_prematurity
+from hrvviewer.beats.rhythms.timing import with_prematurity
 from hrvviewer.document.cohorts import bundled_cohorts
 from hrvviewer.document.state.announcer import Announcer
 from hrvviewer.document.state.history import History

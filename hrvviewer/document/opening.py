@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.beats.findings import BeatSource, check_source, needs_ecg_pass, with_findings
-from hrvviewer.beats.pauses import with_confirmed_pauses
+from hrvviewer.beats.rhythms.pauses import with_confirmed_pauses
 from hrvviewer.document.document import Document
 from hrvviewer.document.saving.review_file import open_review
 from hrvviewer.document.saving.review_format import SUFFIX, is_review

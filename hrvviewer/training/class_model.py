@@ -1,104 +1,144 @@
 """Fit the network that classifies complexes."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import torch
-from torch.nn import functional
 
 from hrvviewer.beats.classes import class_features
 from hrvviewer.beats.conditioning import RATE_HZ
-from hrvviewer.beats.layers import Tensor
-from hrvviewer.beats.networks import FINAL_CLASSES, class_network
+from hrvviewer.beats.networks.definitions import class_network
+from hrvviewer.beats.networks.layers import Tensor
 from hrvviewer.beats.scoring import match
 from hrvviewer.beats.survey import survey_leads
 from hrvviewer.model.arrays import Floats, Ints, moving_sum
-from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.progress import Progress
-from hrvviewer.model.recording import Lead
 from hrvviewer.training import augment
-from hrvviewer.training.corpus import Example
-from hrvviewer.training.retime import retimed, with_ventricular_runs
-from hrvviewer.training.torch_layers import TorchLayers, fit
-
-_VERSIONS = 12
-_VERSION_SAMPLES = 600 * RATE_HZ
-_BEATS = 128
-_BATCH = 64
-_UNKNOWN = -100
-_RUN_REACH = 8
-_CLASS_INDEX = np.array(
-    [_UNKNOWN if c is BeatClass.Q else FINAL_CLASSES.index(c) for c in BeatClass]
+from hrvviewer.training.examples import (
+    ANY,
+    Example,
+    Known,
+    N,
+    Random,
+    S,
+    V,
+    leads_of,
+    log_uniform,
+    one_of,
 )
-_CLASS_WEIGHTS = (1.0, 1.5, 1.3, 1.0, 1.0, 1.0)
+from hrvviewer.training.generator.recordings import generated_example
+from hrvviewer.training.noise import Disturbed, add_jolts, add_noise
+from hrvviewer.training.signal_model import GENERATED, TrainingSet
+from hrvviewer.training.torch_layers import TorchLayers, fit, masked_mean, outside_set
+
+_NO_BEAT = ANY + 1
+_UNKNOWN = ANY | _NO_BEAT
+_SHARES = {
+    **{"mitdb": 20, "svdb": 40, "stdb": 1, "qtdb": 10, GENERATED: 10},
+    **{"cinc2017": 5, "cinc2021": 3, "vfdb": 2},
+}
+_VERSIONS, _VERSION_S = 8, 240
+_GENERATED, _GENERATED_S = 350, 120
+_BEATS, _BATCH = 96, 80
+_RUN_REACH = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
+class Described:
+    """The features of an ECG's complexes, and the bits of the classes that each may have."""
+
     features: Floats
-    class_index: Ints
+    classes: Ints
 
 
-def lessons_from(example: Example, noise: list[Floats], models: Path, seed: int) -> list[Lesson]:
-    """The record as it is, and in varied versions.
-
-    `models` must not have seen it, or their opinions would be better than on a new patient.
-    """
-    random = np.random.default_rng(seed)
-    versions = [example]
-    for _ in range(_VERSIONS):
-        centre = random.uniform(0, example.leads_mv.shape[1])
-        speed = augment.log_uniform(random, 0.8, 1.25)
-        piece = augment.other_leads(augment.cut(example, centre, _VERSION_SAMPLES, speed), random)
-        if random.random() < 0.3:
-            piece = retimed(piece, random)
-        elif random.random() < 0.3:
-            piece = with_ventricular_runs(piece, random)
-        signal = augment.Disturbed(piece.leads_mv, np.zeros(0))
-        if random.random() < 0.6:
-            signal = augment.add_noise(signal.leads, noise, random, 0.35)
-        leads = signal.leads[:1] if random.random() < 0.2 else signal.leads
-        versions.append(Example(leads, piece.position, piece.label, piece.vf))
-    return [_lesson(version, models) for version in versions]
+Patients = dict[str, list[list[Described]]]
+"""By source; each patient's record comes first, and then varied versions of it."""
 
 
-def _lesson(example: Example, models: Path) -> Lesson:
-    def lead(values: Floats) -> Lead:
-        return Lead("", RATE_HZ, len(values), lambda start, stop: values[start:stop])
-
-    complexes = survey_leads(list(map(lead, example.leads_mv)), Progress(), models).complexes
-    partner = match(complexes.time_s, example.position / RATE_HZ)
-    no_beat = FINAL_CLASSES.index(BeatClass.Q)
-    class_index = np.append(_CLASS_INDEX[example.label], no_beat)[partner]
-    sample = (complexes.time_s * RATE_HZ).astype(int).clip(0, len(example.vf) - 1)
-    class_index[example.vf[sample] > 0] = _UNKNOWN
-    # Deep in a run only its distant onset tells S from N, and a rule follows that.
-    conducted = np.flatnonzero(np.isin(class_index, (0, 1)))
-    in_run = moving_sum(class_index[conducted] == 1, _RUN_REACH) > 1.8 * _RUN_REACH
-    class_index[conducted[in_run]] = _UNKNOWN
-    return Lesson(class_features(complexes, models), class_index)
-
-
-def train_classes(patients: list[list[Lesson]], steps: int, folder: Path) -> None:
+def describe_patients(data: TrainingSet, models: Path) -> Patients:
+    """`models` must not have seen them, or its opinions would be better than on a new patient."""
     random = np.random.default_rng(0)
 
-    def draw() -> tuple[Floats, Ints]:
-        lessons = patients[random.integers(len(patients))]
-        lesson = lessons[0 if random.random() < 0.3 else random.integers(len(lessons))]
-        ectopic, beats = np.flatnonzero(lesson.class_index > 0), len(lesson.class_index)
-        start = random.integers(beats - _BEATS)
+    def generated() -> Iterator[Example]:
+        for _ in range(_GENERATED):
+            longest_s = log_uniform(random, 5, 100)
+            example = generated_example(data.donors, 2, _GENERATED_S, longest_s, random)
+            yield _noisy(example, data.noise, random)
+
+    patients: Patients = {}
+    for source in _SHARES:
+        for example in generated() if source == GENERATED else data.examples[source]:
+            versions = [example]
+            if source != GENERATED and np.mean(example.known & Known.ALL_BEATS > 0) > 0.5:
+                count = round(_VERSIONS * example.duration_s / 1800)
+                versions += [_varied(example, data.noise, random) for _ in range(count)]
+            if described := [one for v in versions if (one := _described(v, models))]:
+                patients.setdefault(source, []).append(described)
+    return patients
+
+
+def _varied(example: Example, noise: list[Floats], random: Random) -> Example:
+    speed = log_uniform(random, 0.8, 1.25)
+    start_s = random.uniform(0, example.duration_s - speed * _VERSION_S)
+    piece = example.cut(start_s, _VERSION_S * RATE_HZ, speed)
+    return _noisy(augment.other_leads(piece, 2, random), noise, random)
+
+
+def _noisy(example: Example, noise: list[Floats], random: Random) -> Example:
+    signal = Disturbed.clean(example.leads_mv)
+    if random.random() < 0.65:
+        signal = add_noise(signal, noise, random, 0.35)
+    if random.random() < 0.25:
+        signal = add_jolts(signal, random)
+    return replace(example, leads_mv=signal.leads[: 1 if random.random() < 0.25 else None])
+
+
+def _described(example: Example, models: Path) -> Described | None:
+    if not (example.known & (Known.ALL_BEATS | Known.NO_V | Known.ONLY_V)).any():
+        return None
+    complexes = survey_leads(leads_of(example.leads_mv), Progress(), models).complexes
+    if len(time_s := complexes.time_s) < 5:
+        return None
+    weak = np.select(
+        [example.holds(Known.ONLY_V, time_s), example.holds(Known.NO_V, time_s)],
+        [V, N | S | _NO_BEAT],
+        _UNKNOWN,
+    )
+    listed = np.append(example.classes, _NO_BEAT)[match(time_s, example.peak_s)]
+    classes = np.where(example.holds(Known.ALL_BEATS, time_s), listed, weak)
+    # Deep in a run only its distant onset tells S from N, and a rule follows that.
+    conducted = np.flatnonzero(np.isin(classes, (N, S)))
+    in_run = moving_sum(classes[conducted] == S, _RUN_REACH) > 1.8 * _RUN_REACH
+    classes[conducted[in_run]] = N | S
+    return Described(class_features(complexes, models), classes)
+
+
+def train_classes(patients: Patients, steps: int, folder: Path) -> None:
+    random, shares = np.random.default_rng(0), np.array(list(_SHARES.values()))
+
+    def draw(source: str) -> tuple[Floats, Ints]:
+        versions = one_of(patients[source], random)
+        one = versions[0 if random.random() < 0.4 else random.integers(len(versions))]
+        ectopic = np.flatnonzero(one.classes & N == 0)
+        spare = len(one.classes) - _BEATS
+        if spare <= 0:
+            padding = (0, -spare)
+            classes = np.pad(one.classes, padding, constant_values=_UNKNOWN)
+            return np.pad(one.features, [(0, 0), padding]), classes
+        start = random.integers(spare)
         if len(ectopic) and random.random() < 0.4:
-            start = np.clip(random.choice(ectopic) - random.integers(_BEATS), 0, beats - _BEATS)
-        return lesson.features[:, start : start + _BEATS], lesson.class_index[start:][:_BEATS]
+            start = np.clip(random.choice(ectopic) - random.integers(_BEATS), 0, spare)
+        return one.features[:, start : start + _BEATS], one.classes[start:][:_BEATS]
 
     def loss_of_batch(layers: TorchLayers) -> Tensor:
-        drawn = [draw() for _ in range(_BATCH)]
+        drawn = list(map(draw, random.choice(list(_SHARES), _BATCH, p=shares / shares.sum())))
         features = torch.tensor(np.stack([piece[0] for piece in drawn])).float()
         # An offset for each piece keeps the network from knowing a patient by their levels.
-        features += 0.12 * torch.randn(*features.shape[:2], 1)
-        score = class_network(layers, features)
-        truth = torch.tensor(np.stack([piece[1] for piece in drawn]))
-        return functional.cross_entropy(score, truth, torch.tensor(_CLASS_WEIGHTS))
+        features += 0.2 * torch.randn(*features.shape[:2], 1) + 0.08 * torch.randn(features.shape)
+        classes = torch.tensor(np.stack([piece[1] for piece in drawn]))
+        loss = outside_set(class_network(layers, features), classes)
+        return masked_mean(loss[:, 0], (classes != _UNKNOWN) * (1 + 0.3 * (classes & N == 0)))
 
-    fit(loss_of_batch, steps, folder / "classes.npz", decay=0.1)
+    fit(loss_of_batch, steps, folder / "classes.npz", decay=0.25)

@@ -1,20 +1,20 @@
-"""The labelled records that the networks learn from, and the folds that keep patients apart."""
+"""The databases that the networks learn from, and the folds that keep patients apart."""
 
+import csv
 import json
-from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
-from hrvviewer.beats.conditioning import RATE_HZ, read_stretch
-from hrvviewer.model.arrays import Floats, Ints
-from hrvviewer.model.beats import BeatClass
-from hrvviewer.model.recording import Recording
-from hrvviewer.model.spans import SpanKind
-from hrvviewer.readers import read_recording
-
 FOLDS = 3
-ECG_DATABASES = {"mitdb": "atr", "svdb": "atr", "cudb": "atr"}
+CLASSIFIED_DATABASES = {"mitdb": "atr", "svdb": "atr", "stdb": "atr"}
+ECG_DATABASES = CLASSIFIED_DATABASES | {
+    "cudb": "atr",
+    "vfdb": "hea",
+    "qtdb": "hea",
+    "ludb": "hea",
+    "cinc2015": "hea",
+    "cinc2017": "hea",
+    "cinc2021": "hea",
+}
 RHYTHM_DATABASES = {
     "afdb": "qrs",
     "ltafdb": "atr",
@@ -23,80 +23,43 @@ RHYTHM_DATABASES = {
     "chf2db": "ecg",
     "fantasia": "ecg",
 }
-_PEAK_REACH = 9
-
-
-@dataclass(frozen=True, eq=False)
-class Example:
-    """Leads at the working rate, with beats at `position` in samples. Q stands for any class."""
-
-    leads_mv: Floats
-    position: Floats
-    label: Ints
-    vf: Floats
-    """For each sample, 1 in ventricular flutter or fibrillation."""
+ALARM_S = 90.0
+"""Where cinc2015's alarms sound."""
+_QTDB_SOURCES = CLASSIFIED_DATABASES | {"nsrdb": "atr"}
 
 
 def record_paths(data: Path, databases: dict[str, str]) -> dict[Path, int]:
-    """Every record with the fold that leaves it out."""
-    return {
+    """Every record with the fold that leaves it out. qtdb's excerpts follow their sources."""
+    folds = {
         path: index % FOLDS
         for database, annotator in databases.items()
         for index, path in enumerate(sorted((data / database).glob(f"*.{annotator}")))
     }
+    if "qtdb" in databases:
+        sources = {f"sel{p.stem}": fold for p, fold in record_paths(data, _QTDB_SOURCES).items()}
+        folds = {path: sources.get(path.stem, fold) for path, fold in folds.items()}
+    return folds
+
+
+def record_name(path: Path) -> str:
+    return f"{path.parent.name}/{path.stem}"
 
 
 def write_left_out(data: Path, fold: int, folder: Path) -> None:
     """List the records that a fold's weights never saw, for `hrvviewer evaluate --held-out`."""
     paths = record_paths(data, ECG_DATABASES | RHYTHM_DATABASES)
-    names = [f"{path.parent.name}/{path.stem}" for path, own in paths.items() if own == fold]
+    names = [record_name(path) for path, own in paths.items() if own == fold]
     names += [
-        f"nstdb/{path.stem}"
+        record_name(path)
         for path in sorted((data / "nstdb").glob("*.atr"))
         if f"mitdb/{path.stem.partition('e')[0]}" in names
     ]
     (folder / "left_out.json").write_text(json.dumps(names) + "\n")
 
 
-def conditioned_mv(recording: Recording) -> Floats:
-    end_s = int(recording.duration_s) // 2 * 2
-    return np.stack([read_stretch(lead, 0, end_s).values_mv for lead in recording.leads])
-
-
-def read_example(path: Path) -> Example:
-    recording = read_recording(path)
-    assert recording.beats is not None
-    leads_mv, label = conditioned_mv(recording), recording.beats.label.copy()
-    vf = np.zeros(leads_mv.shape[1], dtype=np.float32)
-    for span in recording.spans:
-        if span.kind is SpanKind.VF:
-            vf[round(span.start_s * RATE_HZ) : round(span.end_s * RATE_HZ)] = 1
-    if path.parent.name == "cudb":  # Its labels call every beat N.
-        label[:] = BeatClass.Q
-    position = _on_peaks(leads_mv, recording.beats.time_s * RATE_HZ, label)
-    return Example(leads_mv, position, label, vf)
-
-
-def read_noise(data: Path) -> list[Floats]:
-    """Two-lead noise in units of its own spread, less the minutes that nstdb's tests use."""
-    pieces = []
-    for name in ("em", "em", "ma", "bw"):
-        noise_mv = conditioned_mv(read_recording(data / "nstdb" / f"{name}.hea"))
-        minute = np.arange(noise_mv.shape[1]) / RATE_HZ / 60
-        if name == "em":
-            noise_mv = noise_mv[:, (minute < 5) | ((minute - 5) % 4 >= 2)]
-        pieces.append(noise_mv / noise_mv.std(axis=1, keepdims=True))
-    return pieces
-
-
-def _on_peaks(leads_mv: Floats, position: Floats, label: Ints) -> Floats:
-    """Databases mark different points of the QRS; move each class to its main deflection."""
-    lags = np.arange(-_PEAK_REACH, _PEAK_REACH + 1)
-    windows = (position.round().astype(int)[:, None] + lags).clip(0, leads_mv.shape[1] - 1)
-    ectopic = np.isin(label, (BeatClass.V, BeatClass.P))
-    moved = position.copy()
-    for group in (ectopic, ~ectopic):
-        if group.any():
-            energy = (np.median(leads_mv[:, windows[group]], axis=1) ** 2).sum(axis=0) ** 3
-            moved[group] += energy @ lags / energy.sum()
-    return np.sort(moved)
+def label_table(folder: Path) -> dict[str, list[str]]:
+    """The other cells of each record's row in a challenge's list of labels."""
+    path = next(folder.glob("labels.*"))
+    with path.open(newline="") as file:
+        _, *rows = csv.reader(file, delimiter="\t" if path.suffix == ".tsv" else ",")
+    return {name: cells for name, *cells in rows}

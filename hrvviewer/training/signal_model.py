@@ -1,123 +1,128 @@
-"""Fit the network that finds QRS complexes, unreadable leads and ventricular fibrillation."""
+"""Fit the network that finds beats, waves, atrial rhythm, unreadable leads and fibrillation."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import torch
-from torch.nn import functional
 
-from hrvviewer.beats.conditioning import FRAME, RATE_HZ
-from hrvviewer.beats.layers import Tensor
-from hrvviewer.beats.networks import SIGNAL_CLASSES, signal_network
+from hrvviewer.beats.conditioning import RATE_HZ
+from hrvviewer.beats.networks.definitions import signal_network
+from hrvviewer.beats.networks.layers import Tensor
 from hrvviewer.model.arrays import Floats
-from hrvviewer.model.beats import BeatClass
 from hrvviewer.training import augment
-from hrvviewer.training.corpus import Example
-from hrvviewer.training.torch_layers import TorchLayers, fit, masked_mean
+from hrvviewer.training.examples import Example, Known, N, Random, S, V, log_uniform, one_of
+from hrvviewer.training.generator.donors import Donor
+from hrvviewer.training.generator.recordings import generated_example
+from hrvviewer.training.noise import Disturbed, add_fault, add_jolts, add_noise
+from hrvviewer.training.signal_targets import signal_loss, targets_of
+from hrvviewer.training.torch_layers import TorchLayers, fit
 
-_SAMPLES = 16 * RATE_HZ
-_BATCH = 24
-_ON_QRS, _OFF_QRS = 0.07 * RATE_HZ, 0.11 * RATE_HZ
-# Noise by its spread in QRS amplitudes; between the two, either answer passes.
-_READABLE, _UNREADABLE = 0.35, 0.9
-_CLASS_INDEX = np.array([SIGNAL_CLASSES.index(c) if c in SIGNAL_CLASSES else -1 for c in BeatClass])
-_CLASS_WEIGHTS = (1.0, 1.5, 2.0, 1.5, 1.0)
+_PIECE_S = 12
+_SAMPLES = _PIECE_S * RATE_HZ
+_LEADS = (2, 1, 2, 2, 1, 2, 2, 1, 2, 4)
+_BATCHES = {1: 30, 2: 24, 4: 16}
+_AT_STAKE = (Known.ONLY_V, Known.VF, Known.SOME_VT, Known.NO_VT)
+GENERATED = "generated"
+_SHARES = {
+    **{"mitdb": 14, "svdb": 21, "stdb": 0.5, "qtdb": 7, "marked qtdb": 5, "marked ludb": 4},
+    **{"cinc2017": 10, "cinc2021": 5, "cinc2015": 5, "cudb": 3, "vfdb": 3.5, GENERATED: 31},
+}
 
 
-def train_signal(examples: list[Example], noise: list[Floats], steps: int, folder: Path) -> None:
-    random = np.random.default_rng(0)
-    chance = np.array([_interest(example) for example in examples])
+@dataclass(frozen=True, eq=False)
+class TrainingSet:
+    """Examples by their source, the generator's donors, and recorded noise."""
+
+    examples: dict[str, list[Example]]
+    donors: list[Donor]
+    noise: list[Floats]
+
+
+def train_signal(
+    data: TrainingSet, steps: int, folder: Path, start: Path | None = None, pace: float = 1.0
+) -> None:
+    """`start` is a folder of weights to go on from."""
+    random = np.random.default_rng(steps)
+    pool = [(e, _centres_s(e)) for name in _SHARES for e in data.examples.get(name, ())]
+    chances = []
+    for name, share in _SHARES.items():
+        interest = np.array([_interest(e) for e in data.examples.get(name, ())] or [1])
+        chances.append(share * interest / interest.sum())
+    cumulative = np.cumsum(np.concatenate(chances))
 
     def loss_of_batch(layers: TorchLayers) -> Tensor:
-        chosen = random.choice(len(examples), _BATCH, p=chance / chance.sum())
-        lessons = [_lesson(examples[index], noise, random) for index in chosen]
-        batch = {key: torch.tensor(np.stack([one[key] for one in lessons])) for key in lessons[0]}
-        return _loss(layers, batch)
+        leads, drawn = int(random.choice(_LEADS)), []
+        for index in np.searchsorted(cumulative, cumulative[-1] * random.random(_BATCHES[leads])):
+            if index < len(pool):
+                example, centres_s = pool[index]
+                piece = _real_piece(example, centres_s, leads, random)
+            else:
+                piece = generated_example(data.donors, leads, _PIECE_S, 14, random)
+            signal = _disturbed(piece, data.noise, index >= len(pool), random)
+            drawn.append({"leads": _normalised(signal.leads, random), **targets_of(piece, signal)})
+        batch = {key: torch.from_numpy(np.stack([one[key] for one in drawn])) for key in drawn[0]}
+        return signal_loss(signal_network(layers, batch["leads"]), batch)
 
-    fit(loss_of_batch, steps, folder / "signal.npz")
+    fit(loss_of_batch, steps, folder / "signal.npz", 0.02, start and start / "signal.npz", pace)
 
 
 def _interest(example: Example) -> float:
-    """Records with ectopy come up more often, and those without classes less."""
-    if np.all(example.label == BeatClass.Q):
-        return 0.7
-    return 1 + min(float(np.mean(np.isin(example.label, (BeatClass.V, BeatClass.P)))) * 4, 1)
+    """Records with ectopy, or with an atrium or ventricles in trouble, come up more often."""
+    ectopic = np.count_nonzero(np.isin(example.classes, (S, V))) / max(len(example.classes), 1)
+    rare = np.mean(example.known & (Known.FLUTTER | Known.NOISE | sum(_AT_STAKE)) > 0)
+    return 1 + min(6 * ectopic, 1.2) + min(8 * float(rare), 0.8)
 
 
-def _lesson(example: Example, noise: list[Floats], random: augment.Random) -> dict[str, Floats]:
-    ectopic = example.position[~np.isin(example.label, (BeatClass.N, BeatClass.Q))]
-    centre = random.uniform(0, example.leads_mv.shape[1])
-    if len(ectopic) and random.random() < min(0.4, len(ectopic) / 100):
-        centre = random.choice(ectopic) + random.uniform(-5, 5) * RATE_HZ
-    piece = augment.cut(example, centre, _SAMPLES, augment.log_uniform(random, 0.78, 1.33))
-    piece = augment.other_waves(augment.other_leads(piece, random), random)
-    if random.random() < 0.025:
-        piece = augment.with_swing(piece, random)
-    leads = augment.with_drift(piece.leads_mv, random) if random.random() < 0.1 else piece.leads_mv
-    signal = augment.Disturbed(leads, np.zeros((2, _SAMPLES // FRAME)))
-    if random.random() < 0.5:
-        strongest = 0.2 if piece.vf.any() else random.choice([0.45, 0.45, 2.0])
-        signal = augment.add_noise(leads, noise, random, strongest)
-    if random.random() < 0.17:
-        signal = augment.add_fault(signal, noise, random)
-    if random.random() < 0.15:  # A single lead.
-        blank = np.broadcast_to(signal.blank, signal.spoilt.shape)
-        signal = augment.Disturbed(signal.leads[[0, 0]], signal.spoilt[[0, 0]], blank[[0, 0]])
+def _centres_s(example: Example) -> list[Floats]:
+    """Times worth a look, in groups that are drawn from equally."""
+    second_s = np.arange(0, example.duration_s)
+    unusual = (example.classes & N == 0) | (np.diff(example.peak_s, prepend=0) > 2)
+    in_run = np.convolve(np.append(example.classes == V, False), np.ones(3))[1:-2] > 2
+    groups = [second_s[example.holds(~Known.NO_VF & 0xFFFF, second_s)]] * 3
+    groups += [example.peak_s[flags] for flags in (unusual, example.classes == S, in_run)]
+    groups += [second_s[example.holds(bit, second_s)] for bit in _AT_STAKE] * 2
+    # A group of a few beats would be learnt by heart.
+    return [second_s, *(group for group in groups if len(group) >= 6)]
+
+
+def _real_piece(example: Example, centres_s: list[Floats], leads: int, random: Random) -> Example:
+    group_s, speed = one_of(centres_s, random), log_uniform(random, 0.8, 1.28)
+    if (example.known[::RATE_HZ] & (Known.FLUTTER | Known.ONLY_V | Known.VF)).any():
+        speed **= 0.5  # These are told apart by their rates.
+    start_s = group_s[random.integers(len(group_s))] - random.uniform(0.1, 0.9) * _PIECE_S * speed
+    spare_s = example.duration_s - _PIECE_S * speed
+    start_s = np.clip(start_s, min(spare_s, 0) - random.random(), max(spare_s, 0) + random.random())
+    piece = augment.other_leads(example.cut(start_s, _SAMPLES, speed), leads, random)
+    if piece.holds(Known.ALL_BEATS, np.arange(1.0, _PIECE_S - 1)).all():
+        for share, change in (
+            (0.1, augment.with_dropped_beats),
+            (0.04, augment.without_p_waves),
+            (0.1, augment.with_tall_t_waves),
+            (0.025, augment.with_asystole),
+            (0.02, augment.with_swing),
+        ):
+            piece = change(piece, random) if random.random() < share else piece
+    return augment.with_drift(piece, random) if random.random() < 0.08 else piece
+
+
+def _disturbed(piece: Example, noise: list[Floats], generated: bool, random: Random) -> Disturbed:
+    signal = Disturbed.clean(piece.leads_mv)
+    if generated and random.random() < 0.6:
+        signal = add_noise(signal, noise, random, 0.03)
+    if random.random() < (0.25 if generated else 0.42):
+        delicate = (piece.known & (Known.VF | Known.ONLY_V)).any()
+        strongest = 0.2 if delicate else random.choice([0.2, 0.45, 0.45, 2.0])
+        signal = add_noise(signal, noise, random, strongest)
+    if random.random() < 0.09:
+        signal = add_jolts(signal, random)
+    return add_fault(signal, noise, random) if random.random() < 0.1 else signal
+
+
+def _normalised(leads: Floats, random: Random) -> Floats:
     # The level comes from half a minute, so a shorter disturbance may or may not set it.
-    level = np.maximum(augment.level_of(signal.leads), 0.25) if random.random() < 0.6 else 1
-    leads = np.clip(signal.leads / level * np.exp(random.normal(0, 0.2, (2, 1))), -6, 6)
-    lesson = {"leads": leads[:, None], **_targets(piece, signal.spoilt)}
-    # A rule finds flat leads. Taught here, they would turn an asystole into noise.
-    lesson["noise_weight"] *= 1 - signal.blank
-    return {key: value.astype(np.float32) for key, value in lesson.items()}
-
-
-def _targets(piece: Example, spoilt: Floats) -> dict[str, Floats]:
-    starts = np.arange(0, _SAMPLES, FRAME)
-    position = np.concatenate([[-1e4], piece.position, [1e4]])
-    following = np.searchsorted(position, starts)
-    nearest = following - (position[following] - starts > starts - position[following - 1])
-    offset = position[nearest] - starts
-    class_index = np.concatenate([[-1], _CLASS_INDEX[piece.label], [-1]])[nearest]
-    vf, best = piece.vf[::FRAME], spoilt.min(axis=0)
-    on_qrs = (np.abs(offset) < _ON_QRS) & np.isfinite(best)
-    certain = (vf == 0) & ~np.isfinite(best)
-    labelled = (vf == 0) & (best < 1.5)
-    if np.all(piece.label == BeatClass.Q):  # Such records leave hard stretches unlabelled.
-        labelled &= (position[following] - position[following - 1] < 2 * RATE_HZ) | on_qrs
-    near = labelled & (np.abs(offset) < _OFF_QRS)
-    return {
-        "qrs": on_qrs.astype(float),
-        "qrs_weight": ((labelled & (on_qrs | ~near)) | certain).astype(float),
-        "offset": offset / FRAME,
-        "offset_weight": near.astype(float),
-        "class": class_index.clip(0),
-        "class_weight": (labelled & on_qrs & (class_index >= 0)).astype(float),
-        "vf": vf * np.isfinite(best),
-        "noise": (spoilt > _UNREADABLE).astype(float),
-        "noise_weight": ((spoilt < _READABLE) | (spoilt > _UNREADABLE)).astype(float),
-    }
-
-
-def _loss(layers: TorchLayers, batch: dict[str, Tensor]) -> Tensor:
-    with torch.autocast("cpu", dtype=torch.bfloat16):
-        out = signal_network(layers, batch["leads"])
-
-    def missed(logit: Tensor, key: str) -> Tensor:
-        return functional.binary_cross_entropy_with_logits(
-            logit.float(), batch[key], reduction="none"
-        )
-
-    offset = functional.smooth_l1_loss(
-        out.offset.float(), batch["offset"], beta=0.15, reduction="none"
-    )
-    classes = functional.cross_entropy(
-        out.classes.float(), batch["class"].long(), torch.tensor(_CLASS_WEIGHTS), reduction="none"
-    )
-    return (
-        4 * masked_mean(missed(out.qrs, "qrs"), batch["qrs_weight"])
-        + 0.5 * masked_mean(offset, batch["offset_weight"])
-        + 0.4 * masked_mean(classes, batch["class_weight"])
-        + 0.7 * missed(out.vf, "vf").mean()
-        + 0.6 * masked_mean(missed(out.noise, "noise"), batch["noise_weight"])
-    )
+    level = np.maximum(augment.level_of(leads), 0.25) if random.random() < 0.6 else 1
+    sign = np.where(leads.max(axis=1) + leads.min(axis=1) < 0, -1, 1)[:, None]
+    sign *= np.where(random.random(sign.shape) < 0.25, -1, 1)
+    gain = sign / level * np.exp(random.normal(0, 0.18, sign.shape))
+    return np.asarray(np.clip(gain * leads, -6, 6)[:, None], dtype=np.float32)

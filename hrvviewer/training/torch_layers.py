@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from hrvviewer.beats.layers import Tensor
+from hrvviewer.beats.networks.layers import Tensor
 
 
 class TorchLayers:
@@ -45,45 +45,86 @@ class TorchLayers:
         weighted = x.transpose(-1, -2) * torch.softmax(score, dim=-3).transpose(-1, -2)
         return weighted.sum(dim=-3).transpose(-1, -2)
 
+    def magnify(self, x: Tensor, gain: float) -> Tensor:
+        return torch.stack([x[..., 0, :], torch.tanh(gain * x[..., 0, :])], -1).transpose(-1, -2)
+
+    def load(self, path: Path) -> None:
+        with np.load(path) as archive:
+            for name in archive.files:
+                matrix = torch.tensor(archive[name]).float()
+                self.weights[name] = matrix[:, :-1].clone().requires_grad_()
+                self.biases[name] = matrix[:, -1].clone().requires_grad_()
+
+    def save(self, path: Path) -> None:
+        """In half precision."""
+        path.parent.mkdir(parents=True, exist_ok=True)
+        matrices = {
+            name: torch.column_stack([weights, self.biases[name]]).detach().half().numpy()
+            for name, weights in self.weights.items()
+        }
+        np.savez(path, **matrices)
+
 
 def fit(
-    loss_of_batch: Callable[[TorchLayers], Tensor], steps: int, path: Path, decay: float = 0.02
+    loss_of_batch: Callable[[TorchLayers], Tensor],
+    steps: int,
+    path: Path,
+    decay: float = 0.02,
+    start: Path | None = None,
+    pace: float = 1.0,
 ) -> None:
-    """Minimise the loss over `steps` batches and save the weights in half precision."""
+    """Minimise the loss over `steps` batches, from the weights at `start`, and save the result."""
     torch.manual_seed(0)
     torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
     layers = TorchLayers()
+    if start:
+        layers.load(start)
     loss_of_batch(layers)
-    hidden = [w for w in layers.weights.values() if min(w.shape) >= 16]
-    rest = [w for w in layers.weights.values() if min(w.shape) < 16] + [*layers.biases.values()]
-    optimisers = [
-        torch.optim.Muon(hidden, lr=0.015, weight_decay=decay),
-        torch.optim.AdamW(rest, lr=0.003, weight_decay=0),
-    ]
-    schedules = [
-        torch.optim.lr_scheduler.LambdaLR(o, lambda s: min((s + 1) / 50, 1 - s / steps))
-        for o in optimisers
-    ]
+    hidden = [w for name, w in layers.weights.items() if min(w.shape) >= 16 and name != "out"]
+    rest = [w for w in layers.weights.values() if not any(w is other for other in hidden)]
+    rest += layers.biases.values()
+    adam = torch.optim.AdamW(rest, weight_decay=0, fused=True)
+    momenta = [torch.zeros_like(weights) for weights in hidden]
     recent = 0.0
     for step in range(1, steps + 1):
         loss = loss_of_batch(layers)
         loss.backward()
         torch.nn.utils.clip_grad_norm_(hidden + rest, 1.0)
-        for optimiser, schedule in zip(optimisers, schedules, strict=True):
-            optimiser.step()
-            optimiser.zero_grad()
-            schedule.step()
+        share = pace * min(step / 50, 1 - (step - 1) / steps)
+        adam.param_groups[0]["lr"] = 0.003 * share
+        adam.step()
+        adam.zero_grad()
+        with torch.no_grad():
+            for weights, momentum in zip(hidden, momenta, strict=True):
+                _muon_step(weights, momentum, 0.015 * share, decay)
         recent += loss.item()
         if step % (steps // 10) == 0:
             print(f"{path}: step {step}, loss {recent / (steps // 10):.4f}", flush=True)
             recent = 0.0
-    path.parent.mkdir(parents=True, exist_ok=True)
-    matrices = {
-        name: torch.column_stack([weights, layers.biases[name]]).detach().half().numpy()
-        for name, weights in layers.weights.items()
-    }
-    np.savez(path, **matrices)
+    layers.save(path)
+
+
+def _muon_step(weights: Tensor, momentum: Tensor, rate: float, decay: float) -> None:
+    """Muon in single precision: PyTorch's own uses bfloat16, which most processors emulate."""
+    momentum.lerp_(weights.grad, 0.05)
+    update, (rows, columns) = weights.grad.lerp(momentum, 0.95), weights.shape
+    update = update.T if rows > columns else update
+    update = update / (update.norm() + 1e-7)
+    for _ in range(5):
+        gram = update @ update.T
+        step = torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315)
+        update = torch.addmm(update, step, update, beta=3.4445)
+    weights.mul_(1 - rate * decay)
+    weights.sub_(update.T if rows > columns else update, alpha=rate * max(rows / columns, 1) ** 0.5)
+    weights.grad = None
 
 
 def masked_mean(loss: Tensor, weight: Tensor) -> Tensor:
     return (loss * weight).sum() / weight.sum().clamp(min=1)
+
+
+def outside_set(logits: Tensor, bits: Tensor) -> Tensor:
+    """The loss where any of a set of answers is right; `bits` has one for each channel."""
+    allowed = (bits.long()[:, None] >> torch.arange(logits.shape[1])[:, None]) & 1
+    return -torch.logsumexp(functional.log_softmax(logits, 1) - 50.0 * (1 - allowed), 1, True)

@@ -33,8 +33,10 @@ _FROM_THE_SYSTEM = re.compile(
     r"|crypto|ssl|cups|dbus-1|fontconfig|freetype|glib-2\.0|gthread-2\.0))\.so"
 )
 # The program has no translations, and draws nothing with Matplotlib, which insists on one font.
+# ONNX Runtime's Python module holds all of its C library.
 _SPARE_DATA = re.compile(
     r"PySide6/.*translations/|mpl-data/(images/|sample_data/|fonts/(?!ttf/DejaVuSans\.ttf))"
+    r"|libonnxruntime\.so"
 )
 
 

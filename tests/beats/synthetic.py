@@ -7,6 +7,7 @@ from hrvviewer.model.recording import Recording
 from hrvviewer.model.spans import stretches_of
 from tests.support import lead_of
 
+# Besides the classes there are P, a P wave alone, and J, a narrow beat without one.
 # (seconds from R, width in seconds, mV along two axes of the heart)
 _QRS_T = (
     (-0.03, 0.009, (-0.1, -0.05)),
@@ -17,6 +18,8 @@ _QRS_T = (
 _WAVES = {
     "N": ((-0.17, 0.024, (0.13, 0.08)), *_QRS_T),
     "S": ((-0.14, 0.02, (-0.08, 0.05)), *_QRS_T),
+    "P": ((0, 0.024, (0.13, 0.08)),),
+    "J": _QRS_T,
     "V": ((0, 0.03, (1.4, -1.2)), (0.07, 0.03, (-0.4, 0.2)), (0.26, 0.06, (-0.5, 0.45))),
 }
 

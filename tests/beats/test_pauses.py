@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hrvviewer.beats.pauses import confirmed_pauses
+from hrvviewer.beats.rhythms.pauses import confirmed_pauses
 from hrvviewer.model.spans import SpanKind
 from hrvviewer.readers.demo import rhythm
 from tests.support import lead_of

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hrvviewer.beats.findings import with_findings
-from hrvviewer.beats.splitting import smaller_half
+from hrvviewer.beats.shapes.splitting import smaller_half
 from hrvviewer.document.document import Document
 from hrvviewer.document.editing import corrections, verdicts
 from hrvviewer.document.exporting.json_export import results_json

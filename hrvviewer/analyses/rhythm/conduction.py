@@ -20,6 +20,8 @@ NO_SPIKES = "no pacing spike was seen"
 _BEATS_AROUND = 5
 _LEAST_SHARE_AROUND = 0.6
 _LEAST_SHARE_OVERALL = 0.3
+_LEAST_SHARE_DUE = 0.5
+_SHORTEST_CYCLE_S = 0.7
 
 
 def blocks(study: Study, tachogram: Tachogram) -> Iterator[Episode]:
@@ -85,11 +87,14 @@ class Atria:
             if self._plausible[at]:
                 return "slow escape rhythm"
         first, stop = np.searchsorted(self._lone_s, (pause.start_s, pause.end_s))
-        if stop > first:
-            return STANDSTILL if stop - first > 1 else "dropped beat"
         at = np.searchsorted(self._beats.time_s, pause.start_s) + 1
-        around = self._has_p[max(int(at) - _BEATS_AROUND, 0) : at + _BEATS_AROUND]
-        shown = around.mean() >= _LEAST_SHARE_AROUND
+        near = slice(max(int(at) - _BEATS_AROUND, 0), at + _BEATS_AROUND)
+        cycle_s = np.diff(self._beats.time_s[near]).min(initial=pause.duration_s)
+        # A stray wave or two in a long pause are noise; atria that go on fill it.
+        due = pause.duration_s / max(cycle_s, _SHORTEST_CYCLE_S) - 1
+        if stop > first and (stop - first >= _LEAST_SHARE_DUE * due or inside):
+            return STANDSTILL if stop - first > 1 else "dropped beat"
+        shown = self._has_p[near].mean() >= _LEAST_SHARE_AROUND and stop - first <= 1
         return SINUS_PAUSE if shown and not inside and pause.kind == "pause" else ""
 
     @cached_property

@@ -6,25 +6,28 @@ import numpy as np
 
 from hrvviewer.model.arrays import Flags, Floats, Ints, moving_quantile, moving_sum, runs_of
 from hrvviewer.model.beats import CONDUCTED, BeatClass, Beats
-from hrvviewer.model.spans import UNREADABLE, Span, SpanKind, overlapping
-from hrvviewer.model.waves import Waves, entries, p_wave_before
+from hrvviewer.model.spans import HIGH_GRADE, UNREADABLE, Span, SpanKind, overlapping
+from hrvviewer.model.waves import SEEN, Waves, entries, p_wave_before
 
-WENCKEBACH, MOBITZ_2, TWO_TO_ONE, HIGH_GRADE = "Wenckebach", "Mobitz II", "2:1", "high-grade"
+WENCKEBACH, MOBITZ_2, TWO_TO_ONE = "Wenckebach", "Mobitz II", "2:1"
 BLOCK_KINDS = (SpanKind.AV_BLOCK, SpanKind.COMPLETE_BLOCK, SpanKind.BLOCKED_PREMATURE)
 
-_SEEN, _CLEAR = 0.5, 0.7
+_CLEAR = 0.7
 # The sinus node is a little quicker in a cycle that holds a QRS.
 _ON_TIME = 0.82
 _FASTEST_ATRIUM_S = 0.3
-_LONGER_PR_S = 0.03
+_LONGER_PR_S, _USUAL_RISE_S = 0.03, 0.045
 _MOST_BEATS_BETWEEN = 8
 _ESCAPE_S = 1.0
-_ESCAPE_REACH = 3
+_ESCAPE_BEATS, _FEWEST_ESCAPE_BEATS = 10, 4
+_NEIGHBOURS = 4
+_SAME_RR = 0.1
+_LOCKED = 0.85
 
 
 def find_blocks(beats: Beats, waves: Waves, spans: Sequence[Span]) -> list[Span]:
     """Suspected spans of the `BLOCK_KINDS`, outside AF and what cannot be read."""
-    time_s, seen = beats.time_s, waves.p_confidence >= _SEEN
+    time_s, seen = beats.time_s, waves.p_confidence >= SEEN
     if len(time_s) < 3:
         return []
     seen &= (waves.p_peak_s > time_s[0] - 1) & (waves.p_peak_s < time_s[-1])
@@ -34,16 +37,22 @@ def find_blocks(beats: Beats, waves: Waves, spans: Sequence[Span]) -> list[Span]
     excluded = (*UNREADABLE, SpanKind.AF, SpanKind.NON_CAPTURE)
     judged = ~overlapping(time_s[:-1], time_s[1:], (s for s in spans if s.kind in excluded))
     own = p_wave_before(p_s, time_s)
-    complete = judged & _dissociated(beats, p_s, own, judged)
+    complete = judged & _dissociated(beats, p_s, judged)
     # A premature or ventricular beat leaves the ventricles refractory, which is no block.
     conducted = np.isin(beats.label, (*CONDUCTED, BeatClass.Q))
-    judged &= ~complete & conducted[:-1] & (beats.label[1:] != BeatClass.P)
-    dropped, early = _unconducted(time_s, p_s, confidence, own, judged)
+    # The PR of a beat that opens or ends complete block is chance, too.
+    judged &= (moving_sum(complete, 1) == 0) & conducted[:-1] & (beats.label[1:] != BeatClass.P)
+    dropped, early = _unconducted(time_s, p_s, own, judged)
     found = [
         Span(SpanKind.COMPLETE_BLOCK, float(time_s[first]), float(time_s[stop]), suspected=True)
         for first, stop in zip(*runs_of(complete), strict=True)
     ]
-    found += _second_degree(time_s, time_s - entries(p_s, own), dropped, judged)
+    lone = np.isin(np.arange(len(p_s)), own, invert=True)
+    clear = np.diff(np.searchsorted(p_s[lone & (confidence >= _CLEAR)], time_s)) > 0
+    # To the QRS onset, since the peak moves when a bundle branch recovers.
+    onset_s = entries(waves.qrs_onset_s, waves.qrs_of(time_s))
+    pr_s = np.where(np.isnan(onset_s), time_s - _USUAL_RISE_S, onset_s) - entries(p_s, own)
+    found += _second_degree(time_s, pr_s, dropped, clear, judged)
     found += [
         Span(SpanKind.BLOCKED_PREMATURE, float(time_s[at]), float(time_s[at + 1]), suspected=True)
         for at in np.flatnonzero(early)
@@ -51,40 +60,51 @@ def find_blocks(beats: Beats, waves: Waves, spans: Sequence[Span]) -> list[Span]
     return sorted(found, key=lambda span: span.start_s)
 
 
-def _unconducted(
-    time_s: Floats, p_s: Floats, confidence: Floats, own: Ints, judged: Flags
-) -> tuple[Ints, Flags]:
+def _unconducted(time_s: Floats, p_s: Floats, own: Ints, judged: Flags) -> tuple[Ints, Flags]:
     """For each interval: how many punctual P waves it drops, and whether it holds an early one."""
     dropped, early = np.zeros(len(judged), dtype=int), np.zeros(len(judged), dtype=bool)
-    first = np.searchsorted(p_s, time_s[:-1])
+    first, rr_s = np.searchsorted(p_s, time_s[:-1]), np.diff(time_s)
     stop = np.where(own[1:] >= 0, own[1:], np.searchsorted(p_s, time_s[1:] - 0.3))
-    plain = judged & (own[:-1] >= 0) & (own[1:] == own[:-1] + 1)
-    plain_s, plain_at = np.diff(entries(p_s, own))[plain], np.flatnonzero(plain)
-    for index in np.flatnonzero(judged & (stop > first) & (own[:-1] >= 0)).tolist():
-        last = own[index + 1] if own[index + 1] >= 0 else stop[index] - 1
-        cycles_s = np.diff(p_s[own[index] : last + 1])
-        near = slice(*np.searchsorted(plain_at, (index - 4, index + 5)))
-        usual_s = np.median(plain_s[near]) if near.stop > near.start else np.median(cycles_s[-3:])
-        rr_s = time_s[index + 1] - time_s[index]
-        if confidence[first[index] : stop[index]].max() < _CLEAR:
+    judged = judged & (own[:-1] >= 0)
+    holding, whole_s = judged & (stop > first), np.diff(entries(p_s, own))
+    plain = judged & (own[1:] == own[:-1] + 1)
+    for index in np.flatnonzero(holding).tolist():
+        cycles_s = np.diff(p_s[own[index] : max(own[index + 1], stop[index] - 1) + 1])
+        near = slice(max(index - _NEIGHBOURS, 0), index + _NEIGHBOURS + 1)
+        as_long = rr_s[near] > 0.88 * rr_s[index]
+        # Among intervals that are as long and mostly empty, a lone wave is noise or a U wave.
+        if len(cycles_s) < 2 or np.sum(holding[near] & as_long) <= np.sum(plain[near] & as_long):
             continue
-        # With no plain cycle near, two unequal ones are judged against their mean.
-        punctual = cycles_s[0] > (_ON_TIME if len(plain_s[near]) else 0.9) * usual_s
-        if punctual and cycles_s[0] > _FASTEST_ATRIUM_S and rr_s > 1.4 * cycles_s[0]:
-            steady = (
-                np.median(cycles_s) < 1.3 * cycles_s[0] and np.median(cycles_s) > 0.75 * cycles_s[0]
-            )
-            dropped[index] = (stop[index] - first[index]) * (steady and len(cycles_s) > 1)
-        elif not punctual and len(cycles_s) == 2:
-            early[index] = cycles_s[1] > 0.85 * usual_s and rr_s > 1.25 * usual_s
+        usual_s = whole_s[near][plain[near] & ~as_long]
+        # With no plain cycle near, the first is judged against those that follow it.
+        cycle_s = float(np.median(usual_s) if len(usual_s) else 1.04 * np.median(cycles_s[1:]))
+        if cycles_s[0] <= _ON_TIME * cycle_s:
+            early[index] = len(cycles_s) == 2 and cycles_s[1] > 0.85 * cycle_s
+        elif _marching(cycles_s, cycle_s) and rr_s[index] > 1.4 * cycle_s:
+            dropped[index] = max(round(cycles_s.sum() / np.quantile(cycles_s, 0.4)) - 1, 1)
+    # In 2:1 block the P wave can hide in the T wave, while the intervals stay as they are.
+    alike = np.abs(np.diff(np.log(rr_s.clip(0.1)))) < _SAME_RR
+    for start, last in zip(*runs_of(alike & judged[1:] & judged[:-1]), strict=True):
+        run = dropped[start : last + 1]
+        if np.count_nonzero(run == 1) >= max(3, 0.25 * len(run)):
+            run[run == 0], early[start : last + 1] = 1, False
     return dropped, early
 
 
-def _second_degree(time_s: Floats, pr_s: Floats, dropped: Ints, judged: Flags) -> Iterator[Span]:
-    """Dropped beats that follow each other closely make one episode."""
+def _marching(cycles_s: Floats, cycle_s: float) -> bool:
+    """Whether P waves keep the cycle. In a long pause one of them may go unseen."""
+    kept = np.abs(np.log(cycles_s / cycle_s)) < 0.25
+    enough = kept.all() or (kept.sum() >= 3 and kept.mean() > 0.6)
+    return bool(enough and cycle_s > _FASTEST_ATRIUM_S)
+
+
+def _second_degree(
+    time_s: Floats, pr_s: Floats, dropped: Ints, clear: Flags, judged: Flags
+) -> Iterator[Span]:
+    """Dropped beats that follow each other closely make one episode, if one of them is clear."""
     at = np.flatnonzero(dropped)
     for group in np.split(at, np.flatnonzero(np.diff(at) > _MOST_BEATS_BETWEEN) + 1):
-        if len(group):
+        if clear[group].any():
             start_s, end_s = float(time_s[group[0]]), float(time_s[group[-1] + 1])
             kind = _type_of(group, pr_s, dropped, judged)
             yield Span(SpanKind.AV_BLOCK, start_s, end_s, suspected=True, remark=kind)
@@ -103,37 +123,40 @@ def _type_of(group: Ints, pr_s: Floats, dropped: Ints, judged: Flags) -> str:
     return WENCKEBACH if np.nanmedian(shortening_s) > _LONGER_PR_S else MOBITZ_2
 
 
-def _dissociated(beats: Beats, p_s: Floats, own: Ints, judged: Flags) -> Flags:
+def _dissociated(beats: Beats, p_s: Floats, judged: Flags) -> Flags:
     """The intervals of a slow, regular rhythm through which faster P waves march."""
     time_s = beats.time_s
-    rr_s, pp_s = np.diff(time_s), np.diff(p_s)
+    rr_s = np.diff(time_s).clip(0.1)
     slow = judged & (rr_s > _ESCAPE_S) & (beats.label[1:] != BeatClass.P)
-    found = np.zeros(len(rr_s), dtype=bool)
-    slow &= np.abs(np.log(np.maximum(rr_s, 0.1) / moving_quantile(rr_s, 2).clip(0.1))) < 0.1
-    # A P wave that hides in a QRS, or a lone premature beat, does not end it.
-    busy = np.diff(np.searchsorted(p_s, time_s)) >= 2
-    starts, stops = runs_of(slow & (moving_sum(busy, _ESCAPE_REACH) > 0))
-    lead_s = time_s - p_s[(np.searchsorted(p_s, time_s - 0.05) - 1).clip(0)]
-    for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
-        width = min(2 * _ESCAPE_REACH, stop - start)
-        for first in range(start, stop - width + 1) if width >= 4 else ():
-            last = first + width
-            cycles_s = pp_s[slice(*np.searchsorted(p_s[:-1], time_s[[first, last]]))]
-            if _marches_through(cycles_s, rr_s[first:last], lead_s[first : last + 1]):
-                found[first:last] = True
+    slow &= np.abs(np.log(rr_s / moving_quantile(rr_s, 2))) < _SAME_RR
+    # A premature beat does not end it.
+    slow[1:-1] |= slow[:-2] & slow[2:] & judged[1:-1] & (rr_s[1:-1] < rr_s[:-2])
+    first_p = np.searchsorted(p_s, time_s)
+    busy, found = np.append(0, np.cumsum(np.diff(first_p) >= 2)), np.zeros(len(rr_s), dtype=bool)
+    for start, stop in zip(*runs_of(slow), strict=True):
+        if (width := min(_ESCAPE_BEATS, stop - start)) < _FEWEST_ESCAPE_BEATS:
+            continue
+        firsts = np.unique(np.append(np.arange(start, stop - width, width // 2), stop - width))
+        for first in firsts[busy[firsts + width] - busy[firsts] >= 2].tolist():
+            own_s = p_s[first_p[first] : first_p[first + width]]
+            found[first : first + width] |= _unrelated(own_s, time_s[first : first + width + 1])
+        # The P waves can hide, or keep step by chance, while the same escape rhythm goes on.
+        found[start:stop] |= found[start:stop].mean() > 0.3
     return found
 
 
-def _marches_through(pp_s: Floats, rr_s: Floats, lead_s: Floats) -> bool:
-    if len(pp_s) <= len(rr_s):
+def _unrelated(p_s: Floats, time_s: Floats) -> bool:
+    """Whether the P waves keep a faster cycle, at any point of which a beat may fall."""
+    pp_s, rr_s = np.diff(p_s), np.median(np.diff(time_s))
+    cycles_s = pp_s[(pp_s > _FASTEST_ATRIUM_S) & (pp_s < 0.85 * rr_s)]
+    if len(cycles_s) < 2 or np.median(np.abs(np.diff(time_s) - rr_s)) > 0.025 * rr_s:
         return False
-    cycle_s = np.quantile(pp_s, 0.35)
-    multiple = pp_s / cycle_s
-    regular = (np.abs(multiple - multiple.round()) < 0.2) & (multiple > 0.5)
-    wandering = np.median(np.abs(lead_s - np.median(lead_s))) > 0.04
-    return bool(
-        regular.mean() > 0.8
-        and wandering
-        and _FASTEST_ATRIUM_S < cycle_s < 0.85 * rr_s.mean()
-        and np.ptp(rr_s) < 0.15 * rr_s.mean()
-    )
+    multiple = pp_s / cycles_s[:, None]
+    regular = (np.abs(multiple - multiple.round()) < 0.18) & (multiple > 0.5)
+    single = regular & (multiple < 1.5)
+    best = int(np.argmax(regular.sum(axis=1) + 0.5 * single.sum(axis=1)))
+    if regular[best].mean() < 0.7 or single[best].sum() < max(3, 0.25 * len(pp_s)):
+        return False
+    nearest_s = p_s[np.abs(p_s - time_s[1:, None] + 0.15).argmin(axis=1)]
+    phase = 2 * np.pi * (time_s[1:] - nearest_s) / pp_s[single[best]].mean()
+    return bool(np.abs(np.exp(1j * phase).mean()) < _LOCKED)

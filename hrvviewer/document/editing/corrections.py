@@ -7,8 +7,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from hrvviewer.beats.pauses import confirmed_pauses
-from hrvviewer.beats.timing import (
+from hrvviewer.beats.rhythms.pauses import confirmed_pauses
+from hrvviewer.beats.rhythms.timing import (
     DEFAULT_PREMATURITY_PERCENT,
     in_af_episode,
     sudden_tachycardia,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hrvviewer.beats.splitting import smaller_half
+from hrvviewer.beats.shapes.splitting import smaller_half
 from hrvviewer.document.document import Document
 from hrvviewer.document.editing import corrections, verdicts
 from hrvviewer.document.presenting.trace import nearest_peak_s

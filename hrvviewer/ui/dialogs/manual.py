@@ -17,6 +17,7 @@ _ORDER = (
         "scripting",
         "plugins",
         "accuracy",
+        "training",
         "validation",
         "performance",
         "architecture",

@@ -21,6 +21,8 @@ _BLOCK_BEATS = 96
 _BEFORE, _AFTER = 34, 46
 _WAVES = {"p": slice(0, 24), "qrs": slice(22, 50), "t": slice(50, 80)}
 _ALIGN_REACH = 10
+_SEARCH_REACH = 9
+_SAME_SHAPE = 0.9
 _TAPER = np.hanning(2 * _ALIGN_REACH + 3)[1:-1].astype(np.float32) ** 0.5
 _TAPS = np.arange(-2, 4)
 _TINY = 1e-6
@@ -43,10 +45,11 @@ def align(leads: Floats, position: Floats, normality: Floats) -> tuple[Floats, F
 
     Returns the new positions, and `normality` reduced for the beats that do not resemble it.
     """
+    position = _onto_same_peak(leads, position, normality)
     start, weight = position, normality
     for _ in range(2):
         waves = _centred(waves_at(leads, position, _ALIGN_REACH, _ALIGN_REACH + 1))
-        normal = _running_mean(waves, position / RATE_HZ, weight, _NEAR_S)
+        normal = running_mean(waves, position / RATE_HZ, weight, _NEAR_S)
         slope = np.gradient(normal, axis=2) * _TAPER
         waves, normal = waves * _TAPER, normal * _TAPER
         energy = _dot(normal, normal) + _TINY
@@ -69,16 +72,35 @@ def align(leads: Floats, position: Floats, normality: Floats) -> tuple[Floats, F
     return start + np.clip(position - start, -3, 3), weight
 
 
+def _onto_same_peak(leads: Floats, position: Floats, normality: Floats) -> Floats:
+    """A QRS with two peaks may be found at either, and would then look unlike itself."""
+    width, reach = 2 * _ALIGN_REACH + 1, _SEARCH_REACH
+    windows = sliding_window_view(leads, width + 2 * reach, axis=1).transpose(1, 0, 2)
+    first = (position.round().astype(int) - _ALIGN_REACH - reach).clip(0, len(windows) - 1)
+    waves = _centred(windows[first][..., reach:-reach])
+    normal = running_mean(waves, position / RATE_HZ, normality, _CONTEXT_S)
+    normal /= np.sqrt(_dot(normal, normal).sum(axis=1) + _TINY)[:, None, None]
+    likeness = _dot(waves, normal).sum(axis=1) / np.sqrt(_dot(waves, waves).sum(axis=1) + _TINY)
+    unlike = np.flatnonzero(likeness < 0.7)
+    shifted = _centred(sliding_window_view(windows[first[unlike]], width, axis=2))
+    fits = np.einsum("blks,bls->bk", shifted, normal[unlike])
+    fits /= np.sqrt(np.einsum("blks,blks->bk", shifted, shifted) + _TINY)
+    moved, alike = position.copy(), fits.max(axis=1, initial=0) > _SAME_SHAPE
+    moved[unlike[alike]] = position[unlike[alike]].round() + fits[alike].argmax(axis=1) - reach
+    return moved
+
+
 def describe(
     leads: Floats, position: Floats, normality: Floats, trust: Floats, opinions: Floats
 ) -> tuple[Floats, Floats]:
     """For each beat, features for its class and a short outline for its template.
 
-    `trust` is (beat, lead) and sums to 1; `opinions` is (beat, class), from the signal network.
+    `trust` is (beat, lead) and sums to 1; `opinions` has a row for each beat, of what the signal
+    network says of it.
     """
     time_s = position / RATE_HZ
     waves = waves_at(leads, position, _BEFORE, _AFTER)
-    normal = _running_mean(waves, time_s, normality, _CONTEXT_S)
+    normal = running_mean(waves, time_s, normality, _CONTEXT_S)
     qrs, normal_qrs = _centred(waves[..., _WAVES["qrs"]]), _centred(normal[..., _WAVES["qrs"]])
     scale = _dot(normal_qrs, normal_qrs) + 0.01
     unlike, misfit, size = [], [], []
@@ -89,7 +111,7 @@ def describe(
         misfit.append(np.log(np.abs(own_energy + usual_energy - 2 * shared) / scale + 1e-4) / 3)
         size.append(np.log((own_energy + 1e-3) / (usual_energy + 1e-3)) / 2)
     misfits = np.stack(misfit, axis=2)
-    surprise = misfits - _running_mean(misfits, time_s, normality, _CONTEXT_S)
+    surprise = misfits - running_mean(misfits, time_s, normality, _CONTEXT_S)
     breadth, normal_breadth = _breadth(qrs), _breadth(normal_qrs)
     by_lead = np.concatenate(
         [np.stack([*unlike, *size], axis=2), misfits, surprise, breadth, breadth - normal_breadth],
@@ -102,7 +124,7 @@ def describe(
     outline[..., 15:] *= 0.5
     log_rr = np.log(np.diff(time_s, prepend=time_s[0] - 1, append=time_s[-1] + 1).clip(0.2, 3))
     rr_change = 3 * np.column_stack([log_rr[:-1], log_rr[1:]])
-    rr_change -= _running_mean(rr_change[:, :1], time_s, normality, _NEAR_S)
+    rr_change -= running_mean(rr_change[:, :1], time_s, normality, _NEAR_S)
     traits = np.column_stack([opinions, rr_change, mean[:, [1, 2, 4, 10, 14, 15]]])
     alike = _among_alike(outline * np.sqrt(trust)[..., None], time_s, traits.astype(np.float32))
     return np.column_stack([mean, spread[:, [0, 1, 4, 9, 10, 14]], alike]), outline
@@ -131,7 +153,7 @@ def _among_alike(outline: Floats, time_s: Floats, traits: Floats) -> Floats:
     return result
 
 
-def _running_mean(values: Floats, time_s: Floats, weight: Floats, reach_s: float) -> Floats:
+def running_mean(values: Floats, time_s: Floats, weight: Floats, reach_s: float) -> Floats:
     flat = values.reshape(len(values), -1).astype(np.float32, copy=False)
     mean, weight = np.empty_like(flat), weight.astype(np.float32)
     for rows, columns, nearness in _neighbourhoods(time_s, reach_s):

@@ -1,7 +1,7 @@
 """The few operations that the networks are made of, in NumPy, and their weights on disk.
 
-Arrays are (..., channel, step). Training supplies the same operations in PyTorch, so each
-network is written once.
+Arrays are (..., channel, step). The product runs the same operations in ONNX Runtime and training
+in PyTorch, so each network is written once. These are the reference for both.
 """
 
 import functools
@@ -12,7 +12,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from hrvviewer.model.arrays import Floats
-from hrvviewer.model.errors import FileError
+from hrvviewer.model.errors import FileError, SettingError
 from hrvviewer.resources import resource_path
 
 Tensor = Any
@@ -38,6 +38,10 @@ class Layers(Protocol):
         """The mean over the third axis from the end, weighted by the softmax of `score`."""
         ...
 
+    def magnify(self, x: Tensor, gain: float) -> Tensor:
+        """Beside the one channel of `x`, a second that enlarges small waves and limits large."""
+        ...
+
 
 class NumpyLayers:
     """Each weight matrix has a column for every tap and input channel, and one for the bias."""
@@ -48,7 +52,8 @@ class NumpyLayers:
     def convolve(
         self, name: str, x: Floats, width: int, taps: int = 1, spacing: int = 1, stride: int = 1
     ) -> Floats:
-        weights, channels, steps = self._weights[name], x.shape[-2], x.shape[-1] // stride
+        channels, steps = x.shape[-2], x.shape[-1] // stride
+        weights = matrix_for(self._weights, name, width, taps * channels)
         # Narrow products stay in the cache, and run nearly twice as fast as one wide one.
         blocks = -(-steps // _PRODUCT_STEPS)
         lead_in, length = ((taps - 1) * spacing + 1 - stride) // 2, blocks * _PRODUCT_STEPS * stride
@@ -77,6 +82,9 @@ class NumpyLayers:
 
     def weigh_leads(self, x: Floats, score: Floats) -> Floats:
         return np.asarray((x * softmax(score, axis=-3)).sum(axis=-3))
+
+    def magnify(self, x: Floats, gain: float) -> Floats:
+        return np.concatenate([x, np.tanh(gain * x)], axis=-2)
 
 
 def _blocks_of(x: Floats) -> Floats:
@@ -107,10 +115,20 @@ def sigmoid(score: Floats) -> Floats:
 
 @functools.cache
 def load_layers(name: str, folder: Path | None = None) -> NumpyLayers:
+    return NumpyLayers(load_weights(name, folder))
+
+
+def matrix_for(weights: Mapping[str, Floats], name: str, width: int, inputs: int) -> Floats:
+    if name not in weights or weights[name].shape != (width, inputs + 1):
+        raise SettingError("these weights were trained for another version; train them again")
+    return weights[name]
+
+
+def load_weights(name: str, folder: Path | None = None) -> dict[str, Floats]:
     """The bundled weights of a network, or those in `folder`."""
     path = (folder or resource_path("models")) / f"{name}.npz"
     try:
         with np.load(path, allow_pickle=False) as archive:
-            return NumpyLayers({key: archive[key].astype(np.float32) for key in archive.files})
+            return {key: archive[key].astype(np.float32) for key in archive.files}
     except OSError as error:
         raise FileError(path, error) from error

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hrvviewer.beats.conditioning import RATE_HZ, read_stretch
-from hrvviewer.beats.morphology import waves_at
+from hrvviewer.beats.shapes.morphology import waves_at
 from hrvviewer.model.arrays import Flags, Floats
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Lead

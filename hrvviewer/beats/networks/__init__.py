@@ -1,0 +1,1 @@
+"""The three networks, and the operations that they are made of."""

@@ -1,0 +1,1 @@
+"""Generated ECG: rhythms that few records show, built from real patients' own waves."""
