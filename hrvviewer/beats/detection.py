@@ -55,20 +55,19 @@ def detect_beats(
     recording: Recording, progress: Progress, models: Path | None = None, chunk_s: int = CHUNK_S
 ) -> Detection:
     """Looks at the leads and gaps alone. `models` is a folder of other weights."""
-    scan = scan_leads(recording.leads, progress, models, chunk_s)
-    progress.check()
-    return interpret(scan, recording, models)
+    return interpret(scan_leads(recording.leads, progress, models, chunk_s), recording, models)
 
 
 def interpret(scan: Scan, recording: Recording, models: Path | None = None) -> Detection:
     """Each step needs those before it: quality, classes, waves, pacing, pauses, AF and block."""
     leads, gaps = recording.leads, [span for span in recording.spans if span.kind is SpanKind.GAP]
-    vf = fibrillating_stretches(scan.conditions.fibrillating, scan.complexes)
+    vf = fibrillating_stretches(scan.conditions, scan.complexes)
     conditions = replace(scan.conditions, fibrillating=vf)
     spans = gaps + quality_spans(conditions, scan.complexes.time_s, leads, gaps)
     unreadable = stretches_of(spans, *UNREADABLE)
-    complexes = _believed(scan.complexes, unreadable, recording.duration_s)
-    complexes, label, looks_paced = _classified(complexes, scan.p_waves, models)
+    # Letting go of the whole saves a quarter of a gigabyte in ten days.
+    scan = replace(scan, complexes=_believed(scan.complexes, spans, recording.duration_s))
+    complexes, label, looks_paced = _classified(scan.complexes, scan.p_waves, models)
     time_s = complexes.time_s.round(_DECIMALS)
     # Minutes without a beat pass for a lead that came off, but P waves in them still count.
     spoilt = merged(np.concatenate([conditions.unreadable, conditions.blank, vf]), _EDGE_S)
@@ -109,10 +108,11 @@ def _classified(
     return complexes.taken(real), label[real], chances[FINAL_CLASSES.index(BeatClass.P), real]
 
 
-def _believed(complexes: Complexes, unreadable: Floats, duration_s: float) -> Complexes:
-    time_s = complexes.time_s
+def _believed(complexes: Complexes, spans: list[Span], duration_s: float) -> Complexes:
+    time_s, unreadable = complexes.time_s, stretches_of(spans, *UNREADABLE)
+    disturbed = stretches_of(spans, SpanKind.NOISE, SpanKind.GAP)
     # The edge of a disturbance can pass for a complex, so there a faint one is not believed.
-    at_edge = covered(time_s, merged(unreadable + np.array([-_EDGE_S, _EDGE_S])))
+    at_edge = covered(time_s, merged(disturbed + np.array([-_EDGE_S, _EDGE_S])))
     # Nor alone in a long pause, where the gain has risen until a P wave looks like one.
     apart = np.diff(time_s, prepend=-np.inf, append=np.inf) > _ALONE_S
     doubted = at_edge | (apart[:-1] & apart[1:])

@@ -11,14 +11,15 @@ import numpy as np
 from hrvviewer.beats.conditioning import FRAME_HZ
 from hrvviewer.beats.networks.definitions import SignalOutput
 from hrvviewer.beats.networks.layers import sigmoid
-from hrvviewer.model.arrays import Flags, Floats, moving_quantile, runs_of
+from hrvviewer.model.arrays import Flags, Floats, moving_quantile, moving_sum, runs_of
 from hrvviewer.model.recording import Lead
 from hrvviewer.model.spans import Span, SpanKind, merged, overlapping, stretches_of, without
 
 LONGEST_PAUSE_S = 120.0
 """A longer silence is taken for a lead that has come off."""
 
-_NOISY, _STILL_NOISY = 0.4, 0.15
+_NOISY, _LIKELY_NOISY, _STILL_NOISY = 0.6, 0.4, 0.15
+_PLAIN_QRS_LOGIT = 2.5
 _FIBRILLATING = 0.5
 _SHORTEST_NOISE_S = 1.0
 _NOISE_BRIDGE_S = 2.0
@@ -54,11 +55,15 @@ def conditions_in(
         return np.asarray(start_s + (np.column_stack(runs_of(flags[own])) + own.start) / FRAME_HZ)
 
     blank = np.asarray(dead.all(axis=0))
-    bad = dead | (~calm & (np.array([_noisy(lead) for lead in frames.noise])))
+    chance = np.array([_smoothed(lead, 0.5) for lead in frames.noise])
+    bad = dead | (~calm & np.array(list(map(_noisy, frames.noise, chance))))
+    # Where a beat stands out of it, only sure noise makes the ECG unreadable.
+    near_beat = moving_sum(frames.qrs > _PLAIN_QRS_LOGIT, FRAME_HZ // 2) > 0
+    hiding = bad & (dead | (chance > _NOISY) | ~near_beat)
     fibrillating = (_smoothed(frames.vf, 1.5) > _FIBRILLATING) & ~blank
     return Conditions(
         stretches(blank),
-        stretches(~blank & bad.all(axis=0)),
+        stretches(~blank & hiding.all(axis=0)),
         stretches(fibrillating),
         tuple(stretches(lead) for lead in bad),
     )
@@ -124,12 +129,12 @@ def _lasting(stretches: Floats, shortest_s: float) -> Floats:
     return stretches[stretches[:, 1] - stretches[:, 0] >= shortest_s]
 
 
-def _noisy(logit: Floats) -> Flags:
+def _noisy(logit: Floats, chance: Floats) -> Flags:
     """Noise that is likely somewhere lasts while it is possible."""
-    chance = _smoothed(logit, 0.5)
-    possible = (chance > _NOISY) | (np.minimum(chance, 2 * _smoothed(logit, 0.125)) > _STILL_NOISY)
+    possible = np.minimum(chance, 2 * _smoothed(logit, 0.125)) > _STILL_NOISY
+    possible |= chance > _LIKELY_NOISY
     stretch = np.cumsum(~possible)
-    return np.asarray(possible & (np.bincount(stretch, chance > _NOISY) > 0)[stretch])
+    return np.asarray(possible & (np.bincount(stretch, chance > _LIKELY_NOISY) > 0)[stretch])
 
 
 def _smoothed(logit: Floats, reach_s: float) -> Floats:

@@ -25,7 +25,7 @@ from hrvviewer.beats.quality import Conditions, conditions_in
 from hrvviewer.beats.shapes import morphology
 from hrvviewer.beats.spikes import Spikes
 from hrvviewer.beats.waves.delineation import Mark, find_p_waves, mark_beats, wave_features
-from hrvviewer.beats.waves.p_template import checked_p_waves
+from hrvviewer.beats.waves.p_template import checked_p_waves, p_waves_among
 from hrvviewer.model.arrays import Flags, Floats
 from hrvviewer.model.parallel import map_on_all_cores
 from hrvviewer.model.progress import Progress
@@ -137,6 +137,8 @@ def _scan_chunk(
     conditions = conditions_in(frames, dead, np.array(calm), own, start_s)
     p_waves = find_p_waves(frames, np.asarray(~dead.all(axis=0)))
     complexes = _complexes_in(conditioned, frames, dead, p_waves)
+    mistaken = p_waves_among(conditioned, p_waves, complexes.time_s, complexes.marks)
+    complexes = complexes.taken(~mistaken)
     p_waves = checked_p_waves(
         conditioned, p_waves, complexes.time_s, complexes.marks, complexes.normality
     )

@@ -201,3 +201,10 @@ def test_ventricular_beats_many_times_the_qrs_are_no_jolts():
     early = np.arange(len(P_S)) % 10 == 5
     values_mv = drawn_mv(P=P_S, J=P_S[~early] + PR_S) + 4 * drawn_mv(V=P_S[early] - 0.1)
     assert values(analyse(detected(values_mv[:1]), "rhythm"))["v_beats"] >= 0.75 * early.sum()
+
+
+def test_tall_peaked_p_waves_in_a_standstill_are_no_beats():
+    kept_s = np.delete(P_S, slice(50, 59))
+    recording = detected(3 * drawn_mv(P=P_S) + 0.7 * drawn_mv(J=kept_s + PR_S))
+    assert len(recording.beats) == len(kept_s)
+    assert [pause.cause for pause in episodes(recording, "pause")] == ["ventricular standstill"]

@@ -25,7 +25,8 @@ _AF_LEEWAY, _FLUTTER_LEEWAY = 1.2, 0.6
 _FLUTTER_HZ, _CLOCK_REACH, _ON_CLOCK, _CLOCK_SAY = np.linspace(4, 5.7, 18), 7, 0.55, 12.0
 _SAME_PR_S = 0.03
 _AFTER_QRS_S = 0.1
-_SEAM, _STEADY, _PLAIN_FLUTTER = 10, 0.15, 0.8
+_SEAM, _STEADY, _PLAIN_FLUTTER = 10, 0.08, 0.8
+_LASTING_S = 30.0
 
 
 def atrial_spans(
@@ -66,6 +67,7 @@ def atrial_spans(
 
     for first, last in zip(*runs_of(joined), strict=True):
         plain = np.median(flutter[first : last + 1]) > _PLAIN_FLUTTER
+        plain &= end_s[last] - start_s[first] > _LASTING_S
         if end_s[last] - start_s[first] < _SHORTEST_S or (
             _seamless(rr_s, first, last) and not plain
         ):
@@ -85,7 +87,7 @@ def _seamless(rr_s: Floats, first: int, last: int) -> bool:
     """Whether a steady rate goes on through its ends. AF and flutter come and go with a jump."""
     ends = [at for at in (first, last) if _SEAM <= at < len(rr_s) - _SEAM]
     around = (np.log(rr_s[at - _SEAM : at + _SEAM + 1]) for at in ends)
-    return bool(ends) and all(np.ptp(np.sort(log_rr)[1:-1]) < _STEADY for log_rr in around)
+    return bool(ends) and all(np.abs(np.diff(log_rr)).max() < _STEADY for log_rr in around)
 
 
 def _on_a_clock(rr_s: Floats) -> Floats:

@@ -2,20 +2,34 @@
 
 import numpy as np
 
+from hrvviewer.beats.quality import Conditions
 from hrvviewer.beats.survey import Complexes
 from hrvviewer.beats.waves.delineation import Mark
 from hrvviewer.model.arrays import Flags, Floats, moving_quantile, moving_sum, runs_of
-from hrvviewer.model.spans import merged, without
+from hrvviewer.model.spans import Span, SpanKind, merged, overlapping, without
 
 _REACH = 4
 _FASTEST_VT_S, _FAST_S = 0.235, 0.36
 _POSSIBLE_VF = 0.08
 _POLYMORPHIC, _MONOMORPHIC = 0.88, 0.92
-_SHORTEST_VT_S = 5.0
+_SHORTEST_VT_S, _LONGEST_BRIDGED_S = 5.0, 90.0
+_SURE, _FEWEST_BEATS_A_S = 0.9, 0.25
 
 
-def fibrillating_stretches(suspected: Floats, complexes: Complexes) -> Floats:
-    """The network's (start, end) rows, with formless complexes added and monomorphic taken out."""
+def fibrillating_stretches(conditions: Conditions, complexes: Complexes) -> Floats:
+    """(start, end) rows. Noise between two of them, with no rhythm in it, is fine fibrillation."""
+    vf = _sorted_from_vt(conditions.fibrillating, complexes)
+    lasting = merged(vf, 2.0)
+    between = lasting[np.diff(lasting).ravel() > _SHORTEST_VT_S].ravel()[1:-1].reshape(-1, 2)
+    length_s = np.diff(between).ravel()
+    beats = np.diff(np.searchsorted(complexes.time_s[complexes.sureness > _SURE], between)).ravel()
+    noise = (Span(SpanKind.NOISE, *row) for row in conditions.unreadable)
+    goes_on = overlapping(between[:, 0], between[:, 1], noise) & (length_s < _LONGEST_BRIDGED_S)
+    return merged(np.concatenate([vf, between[goes_on & (beats < _FEWEST_BEATS_A_S * length_s)]]))
+
+
+def _sorted_from_vt(suspected: Floats, complexes: Complexes) -> Floats:
+    """The network's rows, with formless complexes added and monomorphic taken out."""
     time_s, rr_s = complexes.time_s, np.diff(complexes.time_s)
     if len(time_s) <= 2 * _REACH:
         return suspected

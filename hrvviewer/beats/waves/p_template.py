@@ -26,6 +26,7 @@ _NEIGHBOURS = np.array([-4, -3, -2, -1, 1, 2, 3, 4])
 _LONG, _DROPPED, _CONDUCTED = 1.25, 1.55, 0.003
 _DUE_LAGS = np.arange(-7, 8)
 _SLOW_S, _PAUSE_S, _LONGEST_S = 1.0, (2.0, 120.0), 3.3
+_LONG_PAUSE_S = 3.5
 _FEWEST_BEATS, _MOST_BEATS = 6, 16
 _BEFORE_QRS_S, _QRS_HALF_WIDTH_S = 0.3, 0.06
 # A single match where one was sought is weak, and only prolongs a block that is already clear.
@@ -43,12 +44,8 @@ def checked_p_waves(
     if not len(p_waves) or len(time_s) < 2:
         return p_waves
     peak_s, confidence = p_waves[:, 0], p_waves[:, 2].copy()
-    own, lone = p_wave_before(peak_s, time_s), np.ones(len(peak_s), dtype=bool)
-    lone[own[own >= 0]] = False
-    windows = sliding_window_view(leads, len(_LAGS), axis=1).transpose(1, 0, 2)
-    first = (np.rint(peak_s * RATE_HZ).astype(int) - _REACH).clip(0, len(windows) - 1)
-    shapes = windows[first] @ _DETREND
-    template = running_mean(shapes, peak_s, confidence**2 * np.where(lone, 0.1, 1), _CONTEXT_S)
+    own, windows = p_wave_before(peak_s, time_s), _windows(leads)
+    lone, shapes, template = _templates(windows, p_waves, own)
     before = (np.searchsorted(time_s, peak_s) - 1).clip(0)
     # On a T wave the shape is the T wave's, and the network is the better judge.
     bare = lone & (peak_s > time_s[before] + marks[before, Mark.T_END])
@@ -78,13 +75,46 @@ def checked_p_waves(
     lead_s = time_s - entries(peak_s, own)
     for sample_s, residue, beats_s in _atrial_signals(leads, time_s, lead_s, organised):
         nearest = min(int(np.searchsorted(peak_s, sample_s[0, 0])), len(peak_s) - 1)
-        if len(marching_s := _marching_s(sample_s, residue, beats_s, template[nearest])):
+        marching_s = _marching_s(sample_s, residue, beats_s, template[nearest])
+        if not len(marching_s) and not len(beats_s) and sample_s.shape[1] > _LONG_PAUSE_S * RATE_HZ:
+            marching_s = _repeating_s(sample_s, residue, time_s)
+        if len(marching_s):
             inside = (peak_s > sample_s[0, _REACH]) & (peak_s < sample_s[-1, -_REACH])
             confidence[inside] *= (np.abs(peak_s[inside, None] - marching_s) < _SAME_WAVE_S).any(1)
             found_s.append(marching_s)
     checked = np.column_stack([p_waves[:, :2], confidence])
     checked = _joined(checked, np.concatenate(found_s), _FOUND_CONFIDENCE)
     return _joined(checked, where_due_s, _DUE_CONFIDENCE)
+
+
+def p_waves_among(leads: Floats, p_waves: Floats, time_s: Floats, marks: Floats) -> Flags:
+    """Which complexes are the patient's P wave. A tall one passes for a QRS when it is alone."""
+    found, own = np.zeros(len(time_s), dtype=bool), p_wave_before(p_waves[:, 0], time_s)
+    odd, windows = np.flatnonzero((own < 0) & (marks[:, Mark.AF] < 0.8)), _windows(leads)
+    if len(odd) and len(p_waves):
+        nearest = np.searchsorted(p_waves[:, 0], time_s[odd]).clip(max=len(p_waves) - 1)
+        template = _templates(windows, p_waves, own)[2][nearest]
+        at = np.rint(time_s[odd] * RATE_HZ).astype(int)[:, None] + np.arange(-3, 4)
+        size, likeness = _fit(_shapes(windows, at), template[:, None])
+        found[odd] = ((np.abs(np.log(size.clip(0.1))) < 0.3) & (likeness > 0.92)).any(axis=1)
+    return found
+
+
+def _windows(leads: Floats) -> Floats:
+    """A view as (first sample, lead, lag)."""
+    return sliding_window_view(leads, len(_LAGS), axis=1).transpose(1, 0, 2)
+
+
+def _shapes(windows: Floats, at: Ints) -> Floats:
+    return np.asarray(windows[(at - _REACH).clip(0, len(windows) - 1)] @ _DETREND)
+
+
+def _templates(windows: Floats, p_waves: Floats, own: Ints) -> tuple[Flags, Floats, Floats]:
+    """For each P wave: whether it leads to no beat, its shape, and that of those around it."""
+    lone = np.isin(np.arange(len(p_waves)), own, invert=True)
+    shapes = _shapes(windows, np.rint(p_waves[:, 0] * RATE_HZ).astype(int))
+    weight = p_waves[:, 2] ** 2 * np.where(lone, 0.1, 1)
+    return lone, shapes, running_mean(shapes, p_waves[:, 0], weight, _CONTEXT_S)
 
 
 def _joined(p_waves: Floats, found_s: Floats, confidence: float) -> Floats:
@@ -102,8 +132,7 @@ def _joined(p_waves: Floats, found_s: Floats, confidence: float) -> Floats:
 def _where_due_s(windows: Floats, due_s: Floats, template: Floats) -> Floats:
     """The template's matches close to where the sinus node should have fired."""
     at = np.rint(due_s * RATE_HZ).astype(int)[:, None] + _DUE_LAGS
-    shapes = windows[(at - _REACH).clip(0, len(windows) - 1)] @ _DETREND
-    size, likeness = _fit(shapes, template[:, None])
+    size, likeness = _fit(_shapes(windows, at), template[:, None])
     best = np.arange(len(at)), likeness.argmax(axis=1)
     seen = (size[best] > 0.65) & (size[best] < 1.6) & (likeness[best] > 0.75)
     return np.asarray(at[best][seen] / RATE_HZ)
@@ -169,6 +198,21 @@ def _marching_s(sample_s: Floats, residue: Floats, beats_s: Floats, template: Fl
     steady = cycle_s > 0.3 and kept.mean() > 0.7
     filling = kept.sum() * cycle_s > 0.6 * (sample_s[-1, -1] - sample_s[0, 0])
     return np.asarray(peak_s[kept & steady & filling])
+
+
+def _repeating_s(sample_s: Floats, residue: Floats, time_s: Floats) -> Floats:
+    """Any wave that goes on through a pause at the rate of the beats before it."""
+    before_s = time_s[: np.searchsorted(time_s, sample_s[0, 0])][-6:]
+    if len(before_s) < 3:
+        return time_s[:0]
+    cycle_s, shapes = np.median(np.diff(before_s)), _sliding(residue)[0]
+    height = np.square(shapes[..., _REACH]).sum(axis=1)
+    for part in np.array_split(np.arange(len(height)), max(len(height) // RATE_HZ, 1))[:6]:
+        peak_s = _marching_s(sample_s, residue, time_s[:0], shapes[part[height[part].argmax()]])
+        due = max(sample_s.shape[1] / RATE_HZ / cycle_s, _FEWEST_BEATS + 1)
+        if len(peak_s) > 0.75 * due and abs(np.median(np.diff(peak_s)) / cycle_s - 1) < 0.15:
+            return peak_s
+    return time_s[:0]
 
 
 def _sliding(waves: Floats) -> Floats:
