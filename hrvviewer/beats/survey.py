@@ -32,7 +32,7 @@ from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Lead
 from hrvviewer.model.spans import merged
 
-CHUNK_S = 7200
+CHUNK_S = 3600
 _MARGIN_S = conditioning.REACH_S + SIGNAL_REACH_S + morphology.REACH_S + 12
 # The network works on tiles that fit the processor's cache.
 _TILE_S = 176
