@@ -43,7 +43,7 @@ def class_features(complexes: Complexes, models: Path | None = None) -> Floats:
         af_probability(rr_s, models),
     ]
     by_interval = np.stack(timing, dtype=np.float16, casting="same_kind")
-    del timing
+    del timing, usuals, pair, unrest, step
     closing, opening = np.pad(by_interval, [(0, 0), (1, 0)]), np.pad(by_interval, [(0, 0), (0, 1)])
     strangeness, own = _strangeness(complexes), complexes.features.T
     ventricular = np.exp(3 * (own[_VENTRICULAR].astype(np.float32) - 1))

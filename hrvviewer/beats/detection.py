@@ -103,6 +103,7 @@ def _classified(
     if (count := len(complexes.time_s)) < 2:
         return complexes, np.full(count, BeatClass.Q), np.zeros(count)
     chances = class_chances(class_features(complexes, models), models)
+    complexes = replace(complexes, features=complexes.features[:, :0])
     label = labels_of(chances, complexes, p_waves)
     real = ~out_of_step(complexes.time_s, label == BeatClass.Q)
     return complexes.taken(real), label[real], chances[FINAL_CLASSES.index(BeatClass.P), real]
