@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hrvviewer.model.arrays import Flags, Floats, Ints
+from hrvviewer.model.arrays import Flags, Floats, Ints, nearest_indices
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.spans import covered
 
@@ -55,8 +55,8 @@ def match(first_s: Floats, second_s: Floats) -> Ints:
     partner = np.full(len(first_s), -1)
     first, second = np.arange(len(first_s)), np.arange(len(second_s))
     while len(first) and len(second):
-        chosen = _nearest(second_s[second], first_s[first])
-        mutual = _nearest(first_s[first], second_s[second])[chosen] == np.arange(len(first))
+        chosen = nearest_indices(second_s[second], first_s[first])
+        mutual = nearest_indices(first_s[first], second_s[second])[chosen] == np.arange(len(first))
         mutual &= np.abs(second_s[second[chosen]] - first_s[first]) <= MATCH_WINDOW_S + 1e-9
         if not mutual.any():
             break
@@ -91,10 +91,6 @@ def score_episodes(reference: Floats, found: Floats) -> Tally:
     overlap = (reference[:, :1] < found[:, 1]) & (reference[:, 1:] > found[:, 0])
     hits = int(np.count_nonzero(overlap.any(axis=1)))
     return Tally(hits, len(reference) - hits, int(np.count_nonzero(~overlap.any(axis=0))))
-
-
-def _nearest(ascending: Floats, values: Floats) -> Ints:
-    return np.asarray(np.searchsorted((ascending[1:] + ascending[:-1]) / 2, values))
 
 
 def _percent(part: int, rest: int) -> float | None:

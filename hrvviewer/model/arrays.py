@@ -35,6 +35,11 @@ def nearest_index(ascending: Floats, value: float) -> int:
     return left if value - ascending[left] <= ascending[right] - value else right
 
 
+def nearest_indices(ascending: Floats, values: Floats) -> Ints:
+    """As `nearest_index`, for many values at once."""
+    return np.asarray(np.searchsorted((ascending[1:] + ascending[:-1]) / 2, values))
+
+
 def runs_of(flags: Flags) -> tuple[Ints, Ints]:
     """Where each run of set flags starts, and where it stops (one past its end)."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 
 import numpy as np
 
-from hrvviewer.model.arrays import Flags, Floats, Ints, read_only
+from hrvviewer.model.arrays import Flags, Floats, Ints, nearest_indices, read_only
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.spans import Span, SpanKind, covered, stretches_of
 
@@ -52,7 +52,7 @@ class Waves:
         """For each beat time, the index of its QRS, or -1."""
         if not len(self.qrs_s):
             return np.full(len(time_s), -1)
-        nearest = np.searchsorted((self.qrs_s[1:] + self.qrs_s[:-1]) / 2, time_s)
+        nearest = nearest_indices(self.qrs_s, time_s)
         return np.where(np.abs(self.qrs_s[nearest] - time_s) <= SAME_QRS_S, nearest, -1)
 
     def p_wave_of(self, beats: Beats) -> Ints:

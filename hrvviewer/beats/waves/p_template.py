@@ -12,7 +12,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 from hrvviewer.beats.conditioning import RATE_HZ
 from hrvviewer.beats.shapes.morphology import running_mean, waves_at
 from hrvviewer.beats.waves.delineation import Mark
-from hrvviewer.model.arrays import Flags, Floats, Ints, moving_quantile, moving_sum, runs_of
+from hrvviewer.model.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    moving_quantile,
+    moving_sum,
+    nearest_indices,
+    runs_of,
+)
 from hrvviewer.model.waves import SEEN, entries, p_wave_before
 
 _REACH = 9
@@ -121,7 +129,7 @@ def _joined(p_waves: Floats, found_s: Floats, confidence: float) -> Floats:
     """A wave that the template has found confirms the network's, or is added without an onset."""
     found_s, peak_s = np.sort(found_s), p_waves[:, 0]
     found_s = found_s[np.diff(found_s, prepend=-np.inf) > _SAME_WAVE_S]
-    nearest = np.searchsorted((peak_s[1:] + peak_s[:-1]) / 2, found_s)
+    nearest = nearest_indices(peak_s, found_s)
     known = np.abs(peak_s[nearest] - found_s) < _SAME_WAVE_S
     p_waves[nearest[known], 2] = np.maximum(p_waves[nearest[known], 2], confidence)
     new = np.column_stack(np.broadcast_arrays(found_s[~known], np.nan, confidence))
