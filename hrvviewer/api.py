@@ -23,12 +23,13 @@ from hrvviewer.model.intervals import Intervals
 from hrvviewer.model.plot import Axis, Band, Bars, Line, Plot, Points
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Lead, Marker, Patient, Recording
-from hrvviewer.model.result import Cell, Column, Event, Measure, Result, Table
+from hrvviewer.model.result import Cell, Column, Event, Measure, Observation, Result, Table
 from hrvviewer.model.scope import Period, Scope, describe_period, within_ranges
 from hrvviewer.model.spans import Span, SpanKind
+from hrvviewer.model.waves import Waves
 from hrvviewer.readers.protocol import Reader, recording_of_intervals
 
-API_VERSION = 1
+API_VERSION = 2
 
 __all__ = [
     "API_VERSION",
@@ -54,6 +55,7 @@ __all__ = [
     "Measure",
     "Need",
     "NotComputableError",
+    "Observation",
     "Parameter",
     "Part",
     "Patient",
@@ -71,6 +73,7 @@ __all__ = [
     "SpanKind",
     "Study",
     "Table",
+    "Waves",
     "all_in_run",
     "describe_period",
     "format_duration",

@@ -20,7 +20,7 @@ def test_the_example_analysis_finds_the_demos_pause(capsys):
 
 
 def test_every_parameter_and_table_is_documented():
-    names, manual = [], page("command-line.md") + page("hrv.md")
+    names, manual = [], "".join(page(path.name) for path in manual_pages().values())
     for analysis in installed_plugins().analyses():
         names += [f"{analysis.id}.{parameter.name}" for parameter in analysis.parameters]
         names += [analysis.id, *analysis.table_names]

@@ -23,16 +23,21 @@ class Need(Enum):
 
 
 class Part(Enum):
-    """What an edit can change. BEATS includes their labels and the marks of AF, VF and pauses."""
+    """What an edit can change. BEATS includes their labels and the marks of AF, VF and pauses.
+
+    WAVES are the moved wave marks, and VERDICTS the rejected observations.
+    """
 
     BEATS = auto()
     TEMPLATES = auto()
     NOISE = auto()
     PATIENT = auto()
     MARKERS = auto()
+    WAVES = auto()
+    VERDICTS = auto()
 
 
-BESIDE_THE_BEATS = frozenset({Part.TEMPLATES, Part.PATIENT, Part.MARKERS})
+BESIDE_THE_BEATS = frozenset(Part) - {Part.BEATS, Part.NOISE}
 BESIDE_THE_SIGNAL = BESIDE_THE_BEATS | {Part.BEATS}
 
 

@@ -39,7 +39,7 @@ class Templates(Analysis):
     id = "templates"
     title = "Templates"
     group = "Rhythm"
-    ignores = frozenset({Part.NOISE, Part.PATIENT, Part.MARKERS})
+    ignores = frozenset(Part) - {Part.BEATS, Part.TEMPLATES}
     help = (
         "Beats of one class that look alike form a template. Normal and supraventricular beats "
         "share theirs, since they differ in timing only. Each curve is the median of up to "

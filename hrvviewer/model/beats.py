@@ -45,7 +45,7 @@ class Timing(IntEnum):
 
 
 NO_TEMPLATE = 0
-COLUMNS = ("time_s", "label", "tentative", "template", "timing", "corrected")
+COLUMNS = ("time_s", "label", "tentative", "template", "timing", "corrected", "aberrant")
 """The fields of `Beats` that have an entry for each beat."""
 
 
@@ -78,6 +78,8 @@ class Beats:
         The beats that a reviewer has set, which no threshold changes again.
     had_ectopy
         Some label was neither N nor Q before they were reviewed.
+    aberrant
+        The beats that a reviewer has marked as conducted with aberration.
     """
 
     time_s: Floats
@@ -92,12 +94,13 @@ class Beats:
     automatic: bool = False
     corrected: Flags | None = None
     had_ectopy: bool = False
+    aberrant: Flags | None = None
 
     def __post_init__(self) -> None:
         if len(self.label) != len(self.time_s):
             raise ValueError(f"{len(self.label)} labels for {len(self.time_s)} beats")
         # Whoever replaces the times and labels need not know of the columns derived from them.
-        for name in ("template", "timing", "corrected"):
+        for name in ("template", "timing", "corrected", "aberrant"):
             if (derived := getattr(self, name)) is not None and len(derived) != len(self):
                 object.__setattr__(self, name, None)
         if not np.all(np.diff(self.time_s) >= 0):

@@ -57,10 +57,11 @@ class Clock:
         return f"{self.start_date} {time}" if self.start_date else f"{time}, date unknown"
 
     def format(self, time_s: float, *, seconds: bool = True, day: bool = False) -> str:
-        """Clock time, or elapsed time with hours that run past 24."""
+        """Clock time, or elapsed time as +1:05:00, which cannot be taken for a time of day."""
         whole_s = int(max(time_s + self.offset_s, 0) + 1e-6)
         days, shown_s = divmod(whole_s, DAY_S) if self.known else (0, whole_s)
-        text = f"{shown_s // HOUR_S:02d}:{shown_s // 60 % 60:02d}"
+        hours = f"{shown_s // HOUR_S:{'02d' if self.known else '+d'}}"
+        text = f"{hours}:{shown_s // 60 % 60:02d}"
         if seconds:
             text += f":{shown_s % 60:02d}"
         return f"{text} (day {days + 1})" if day and days else text
@@ -70,7 +71,7 @@ class Clock:
 
         A time of day without a day is taken on the day that lies nearest to `near_s`.
         """
-        pattern = r"(\d{1,4})[:.h](\d\d)(?:[:.](\d\d))?[\s,(]*(?:d(?:ay)?\s*(\d{1,3})\)?)?"
+        pattern = r"\+?(\d{1,4})[:.h](\d\d)(?:[:.](\d\d))?[\s,(]*(?:d(?:ay)?\s*(\d{1,3})\)?)?"
         if not (found := re.fullmatch(pattern, text.strip().lower())):
             raise SettingError(f"write a time such as 14:30 or 14:30:05, not {text!r}")
         hours, minutes, seconds, day = (int(part or 0) for part in found.groups())

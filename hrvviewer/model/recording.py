@@ -1,8 +1,9 @@
 """A recording as a reader delivers it. The signal stays on disk."""
 
+import datetime as dt
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,9 @@ from hrvviewer.model.arrays import Floats
 from hrvviewer.model.beats import Beats
 from hrvviewer.model.clock import DAY_S, Clock, format_duration
 from hrvviewer.model.import_options import ImportOptions
+from hrvviewer.model.result import Event
 from hrvviewer.model.spans import Span, SpanKind
+from hrvviewer.model.wave_corrections import WaveCorrection
 from hrvviewer.model.waves import Waves
 
 LONGEST_RECORDING_S = 366 * DAY_S
@@ -60,10 +63,23 @@ class Lead:
 
 @dataclass(frozen=True)
 class Patient:
+    """`pacemaker` names the device or its mode, if the patient has one."""
+
     name: str | None = None
     age_years: float | None = None
     sex: str | None = None
     identifier: str | None = None
+    birth_date: dt.date | None = None
+    referrer: str | None = None
+    pacemaker: str | None = None
+
+    def aged_at(self, day: dt.date | None) -> "Patient":
+        """With the age on that day, if both it and the date of birth are known."""
+        born = self.birth_date
+        if not (born and day and born <= day):
+            return self
+        years = day.year - born.year - ((day.month, day.day) < (born.month, born.day))
+        return replace(self, age_years=float(years))
 
     def describe(self) -> str:
         age = None if self.age_years is None else f"{self.age_years:g} years"
@@ -108,6 +124,10 @@ class Recording:
         The files that hold the ECG, where that is not just `path`.
     waves
         None unless the ECG has been delineated.
+    wave_corrections
+        The marks that the physician has moved. `waves` stay as they were found.
+    rejected
+        The observations of analyses that the physician has rejected.
     """
 
     name: str
@@ -127,6 +147,8 @@ class Recording:
     assessed: frozenset[SpanKind] = frozenset()
     signal_files: tuple[Path, ...] = ()
     waves: Waves | None = field(default=None, repr=False)
+    wave_corrections: tuple[WaveCorrection, ...] = ()
+    rejected: tuple[Event, ...] = ()
 
     @property
     def source_files(self) -> tuple[Path, ...]:

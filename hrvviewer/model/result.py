@@ -94,6 +94,20 @@ class Event:
     end_s: float
 
 
+@dataclass(frozen=True)
+class Observation:
+    """An event that an analysis puts to the physician, to be confirmed or rejected.
+
+    `title` names its kind, and `description` gives its figures. An `urgent` one must not go
+    unjudged.
+    """
+
+    event: Event
+    title: str
+    description: str = ""
+    urgent: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """The outcome of one analysis.
@@ -110,6 +124,10 @@ class Result:
         Arrays for a purpose-built view, such as the 4D map. Not exported.
     failed
         The `reason` lies in a plugin, and not in the recording.
+    statement
+        A sentence for the report's first page.
+    observations
+        Worst first. Those among the recording's `rejected` are left out, here and in the figures.
     """
 
     measures: Mapping[str, Measure] = field(default_factory=dict)
@@ -121,3 +139,5 @@ class Result:
     parameters: Mapping[str, Cell] = field(default_factory=dict)
     detail: object = None
     failed: bool = False
+    statement: str = ""
+    observations: tuple[Observation, ...] = ()

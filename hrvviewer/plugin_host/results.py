@@ -12,7 +12,7 @@ from hrvviewer.model.arrays import Floats
 from hrvviewer.model.palette import colour_hex
 from hrvviewer.model.plot import Axis, Band, Bars, Layer, Line, Plot, Points
 from hrvviewer.model.recording import LONGEST_RECORDING_S
-from hrvviewer.model.result import Cell, Column, Event, Measure, Result, Table
+from hrvviewer.model.result import Cell, Column, Event, Measure, Observation, Result, Table
 from hrvviewer.plugin_host.faults import NonsenseError, require
 
 _Value = TypeVar("_Value")
@@ -48,6 +48,8 @@ def checked_result(analysis: Analysis, result: object) -> Result:
         _by_name(found.plots, _plot, "plots"),
         tuple(_event(event) for event in found.events),
         tuple(plain_text(note, "a note") for note in found.notes),
+        statement=plain_text(found.statement, "the statement"),
+        observations=tuple(_observation(observation) for observation in found.observations),
     )
 
 
@@ -124,6 +126,12 @@ def _event(value: object) -> Event:
     start_s, end_s = _time_s(event.start_s), _time_s(event.end_s)
     require(start_s <= end_s, "an event ends before it starts")
     return Event(plain_text(event.kind, "a kind"), start_s, end_s)
+
+
+def _observation(value: object) -> Observation:
+    found = of_kind(value, Observation, "an observation")
+    title, description = plain_text(found.title, "a title"), plain_text(found.description, "a text")
+    return Observation(_event(found.event), title, description, bool(found.urgent))
 
 
 def _plot(value: object) -> Plot:

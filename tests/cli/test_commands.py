@@ -60,7 +60,7 @@ def test_analyze_keeps_the_documented_names(run):
 def test_only_range_and_plain_output(run, rr_file):
     status, output, _ = run("analyze", rr_file, "--only", "overview,upo", "--range", 0, 600)
     assert status == 0
-    assert "00:00:00 to 00:10:00" in output
+    assert "+0:00:00 to +0:10:00" in output
     assert "Not assessed" in output
     assert "Return map" not in output
 

@@ -35,7 +35,7 @@ def test_numbers_show_three_digits(value, text):
 
 def test_clock_time_wraps_at_midnight_and_elapsed_time_does_not():
     assert Clock(dt.time(23, 30)).format(3600, day=True) == "00:30:00 (day 2)"
-    assert Clock().format(25 * 3600 + 61) == "25:01:01"
+    assert Clock().format(25 * 3600 + 61) == "+25:01:01"
 
 
 def test_time_ticks_fall_on_round_clock_times():

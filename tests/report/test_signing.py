@@ -47,7 +47,7 @@ def test_the_draft_states_what_was_constructed(document):
     draft = draft_summary(document)
     assert "205 beats" in draft
     assert "Ventricular ectopy: 5 beats (2.44 %); 1 single, 1 run (1 of them VT)." in draft
-    assert "Longest run 4 beats at 150 bpm, 00:01:40." in draft
+    assert "Longest run 4 beats at 150 bpm, +0:01:40." in draft
     assert "Supraventricular ectopy: none found." in draft
     assert "AF was not assessed" in draft
     assert "VF was not assessed" in draft

@@ -8,7 +8,14 @@ from hrvviewer.analyses.cohort.profile import figure_title, lengths_alike, map_p
 from hrvviewer.analyses.mcurve.curve import MCurve, mcurve_of
 from hrvviewer.analyses.mcurve.plots import RATE_AXIS, curve_layers
 from hrvviewer.analyses.parameters import Settings
-from hrvviewer.analyses.protocol import Analysis, Need, Part, Quantity, measures_of
+from hrvviewer.analyses.protocol import (
+    BESIDE_THE_BEATS,
+    Analysis,
+    Need,
+    Part,
+    Quantity,
+    measures_of,
+)
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.errors import NotComputableError, RefusalError
 from hrvviewer.model.palette import series_colour
@@ -38,7 +45,7 @@ class FollowUp(Analysis):
     id = "follow_up"
     title = "Follow-up"
     group = "M-curve"
-    ignores = frozenset({Part.TEMPLATES, Part.MARKERS})
+    ignores = BESIDE_THE_BEATS - {Part.PATIENT}
     research = True
     needs = frozenset({Need.BEATS, Need.COHORTS, Need.FOLLOW_UP})
     help = (

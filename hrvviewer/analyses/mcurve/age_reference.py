@@ -8,7 +8,14 @@ import numpy as np
 from hrvviewer.analyses.mcurve.curve import REFERENCE_RATE_BPM, MCurve, mcurve_of
 from hrvviewer.analyses.mcurve.plots import RATE_AXIS, curve_layers
 from hrvviewer.analyses.parameters import Parameter, Settings
-from hrvviewer.analyses.protocol import Analysis, Need, Part, Quantity, measures_of
+from hrvviewer.analyses.protocol import (
+    BESIDE_THE_BEATS,
+    Analysis,
+    Need,
+    Part,
+    Quantity,
+    measures_of,
+)
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.cohort import CohortMember
@@ -60,7 +67,7 @@ class AgeReference(Analysis):
     id = "age_reference"
     title = "HRV(80) by age"
     group = "M-curve"
-    ignores = frozenset({Part.TEMPLATES, Part.MARKERS})
+    ignores = BESIDE_THE_BEATS - {Part.PATIENT}
     research = True
     needs = frozenset({Need.BEATS, Need.COHORTS})
     help = (

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hrvviewer.analyses.parameters import Settings
-from hrvviewer.analyses.protocol import Analysis, Part, measures_of
+from hrvviewer.analyses.protocol import BESIDE_THE_BEATS, Analysis, Part, measures_of
 from hrvviewer.analyses.rhythm import tables
 from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, fibrillation
 from hrvviewer.analyses.rhythm.findings import Findings, find
@@ -26,7 +26,7 @@ class Rhythm(Analysis):
     id = "rhythm"
     title = "Rhythm"
     group = "Rhythm"
-    ignores = frozenset({Part.TEMPLATES, Part.PATIENT})
+    ignores = BESIDE_THE_BEATS - {Part.MARKERS}
     help = (
         "Rates, pauses, ectopic beats, block and fibrillation, from the beats, their labels and "
         "the P waves. Noise and gaps are left out: no rate, pause or run reaches across one.\n\n"

@@ -16,7 +16,15 @@ from hrvviewer.beats.rhythms.timing import (
 )
 from hrvviewer.document.state.review import Review
 from hrvviewer.model.arrays import Flags, Floats
-from hrvviewer.model.beats import COLUMNS, NO_TEMPLATE, BeatClass, Beats, Timing, same_shape_as
+from hrvviewer.model.beats import (
+    COLUMNS,
+    CONDUCTED,
+    NO_TEMPLATE,
+    BeatClass,
+    Beats,
+    Timing,
+    same_shape_as,
+)
 from hrvviewer.model.errors import FileError, SettingError
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SAME_BEAT_S
 from hrvviewer.model.recording import Recording
@@ -62,6 +70,15 @@ def relabel(review: Review, chosen: Flags, beat_class: BeatClass) -> Review:
         )
         columns["template"] = template
     return replace(review, beats=replace(beats, **columns))
+
+
+def mark_aberrant(review: Review, chosen: Flags, aberrant: bool = True) -> Review:
+    """An aberrant beat is conducted, so one that was not N or S becomes S."""
+    if aberrant:
+        review = relabel(review, chosen & ~np.isin(review.beats.label, CONDUCTED), BeatClass.S)
+    beats = review.beats
+    before = np.zeros(len(beats), dtype=bool) if beats.aberrant is None else beats.aberrant
+    return replace(review, beats=replace(beats, aberrant=np.where(chosen, aberrant, before)))
 
 
 def delete_beats(review: Review, chosen: Flags, recording: Recording) -> Review:

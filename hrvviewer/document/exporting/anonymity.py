@@ -29,16 +29,20 @@ def anonymised(document: Document) -> Document:
     telling = {stem for stem in stems if len(stem) >= _SHORTEST_TELLING_STEM}
     scrub = Scrubber(names, identifiers | telling, stems)
     review, twin = document.review, document.snapshot()
-    patient, sign_off = review.patient, review.sign_off
+    patient, sign_off = document.recording.patient, review.sign_off
     drafted = sign_off.draft.splitlines()
     summary = sign_off.summary and "\n".join(
         line if line in drafted else scrub(line) for line in sign_off.summary.splitlines()
     )
     age_years = patient.age_years and float(min(int(patient.age_years), OLDEST_STATED_YEARS))
+    pacemaker = patient.pacemaker and scrub(patient.pacemaker)
     review = replace(
         review,
         beats=replace(review.beats, source=scrub_own(review.beats.source)),
-        patient=Patient(None, age_years, patient.sex),
+        patient=Patient(None, age_years, patient.sex, pacemaker=pacemaker),
+        start=None,
+        spans=tuple(replace(s, remark=scrub(s.remark)) if s.remark else s for s in review.spans),
+        tray=tuple(replace(e, caption=e.caption and scrub(e.caption)) for e in review.tray),
         markers=tuple(replace(marker, text=scrub(marker.text)) for marker in review.markers),
         notes=Notes(*map(scrub, vars(review.notes).values())),
         bookmarks=tuple(replace(mark, caption=scrub(mark.caption)) for mark in review.bookmarks),
@@ -71,7 +75,7 @@ def _identity(document: Document) -> tuple[set[str], set[str], set[str]]:
         splices = (edit.splices.get(record) for edit in document.history.edits)
         return [getattr(review, record), *(old for s in splices if s for old in s.old)]
 
-    names = {patient.name or "" for patient in ever("patient")}
+    names = {name or "" for each in ever("patient") for name in (each.name, each.referrer)}
     names |= {each.completion.physician for each in ever("sign_off") if each.completion}
     paths = filter(None, (recording.path, *recording.source_files))
     stems = {recording.name, *(path.stem for path in paths)}

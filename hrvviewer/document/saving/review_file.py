@@ -14,7 +14,7 @@ from hrvviewer.analyses.registry import Registry
 from hrvviewer.document.document import Document
 from hrvviewer.document.saving import review_format as saved_as
 from hrvviewer.document.saving.wave_columns import pack_waves, unpack_waves
-from hrvviewer.document.state.history import History
+from hrvviewer.document.state.history import LISTS, RECORDS, History
 from hrvviewer.document.state.review import Review
 from hrvviewer.document.state.source import Source, fingerprint_of, same_content
 from hrvviewer.files import write_atomically
@@ -25,7 +25,13 @@ from hrvviewer.model.recording import LONGEST_RECORDING_S, Recording
 from hrvviewer.plugin_host.host import read_with_plugins
 from hrvviewer.readers import demo_recording
 
-_KINDS = {"time_s": "f", "artefact_marks_s": "f", "tentative": "b", "corrected": "b"}
+_KINDS = {
+    "time_s": "f",
+    "artefact_marks_s": "f",
+    "tentative": "b",
+    "corrected": "b",
+    "aberrant": "b",
+}
 
 
 class ChangedSourceError(FileError):
@@ -103,16 +109,7 @@ def open_review(
             raise ValueError("out of range")
     except (KeyError, ValueError, TypeError) as error:
         raise saved_as.damaged(path, "its beats, waves or edits do not fit together") from error
-    review = Review(
-        beats,
-        saved.spans,
-        saved.patient,
-        saved.markers,
-        saved.notes,
-        saved.bookmarks,
-        saved.confirmed,
-        saved.sign_off,
-    )
+    review = Review(beats, **{name: getattr(saved, name) for name in (*LISTS, *RECORDS)})
     bare = Recording(
         facts.name,
         facts.format,
@@ -127,7 +124,7 @@ def open_review(
         assessed=facts.assessed,
         waves=waves,
     )
-    document = Document(review.applied_to(bare), analyses)
+    document = Document(replace(review, start=None).applied_to(bare), analyses)
     try:
         document.restore(review, history, saved.parameters)
         document.set_scope(saved.scope)
@@ -198,6 +195,7 @@ def _beats_of(saved: saved_as.Saved, arrays: saved_as.Arrays) -> Beats:
         for name in (*COLUMNS, "artefact_marks_s")
         if f"beats/{name}" in arrays or name == "corrected"
     }
+    columns.setdefault("aberrant", np.zeros(len(columns["time_s"]), dtype=bool))
     beats = Beats(**columns, **vars(saved.beats))
     sound = all(c.ndim == 1 and c.dtype.kind in _KINDS.get(n, "iu") for n, c in columns.items())
     sound &= all(len(c) == len(beats) for name, c in columns.items() if name in COLUMNS)

@@ -21,16 +21,19 @@ from hrvviewer.document.state.history import ColumnPatch, Edit, History, Splice
 from hrvviewer.document.state.map_view import MapView
 from hrvviewer.document.state.review import Bookmark, Notes, SignOff
 from hrvviewer.document.state.source import Fingerprint
+from hrvviewer.document.state.tray import TrayEntry
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.import_options import ImportOptions
+from hrvviewer.model.measurement import Measurement
 from hrvviewer.model.recording import Marker, Patient
 from hrvviewer.model.result import Cell, Event
 from hrvviewer.model.scope import Scope
 from hrvviewer.model.spans import Span, SpanKind
+from hrvviewer.model.wave_corrections import WaveCorrection
 
 SUFFIX = ".hrvreview"
-VERSION = 3
+VERSION = 4
 Arrays = Mapping[str, NDArray[Any]]
 
 _FORMAT = "hrvviewer review"
@@ -79,6 +82,12 @@ class SavedEdit:
     patient: Splice[Patient] | None = None
     notes: Splice[Notes] | None = None
     sign_off: Splice[SignOff] | None = None
+    start: Splice[Clock | None] | None = None
+    rejected: Splice[Event] | None = None
+    reviewed_templates: Splice[int] | None = None
+    measurements: Splice[Measurement] | None = None
+    wave_corrections: Splice[WaveCorrection] | None = None
+    tray: Splice[TrayEntry] | None = None
 
 
 @dataclass(frozen=True)
@@ -92,7 +101,8 @@ class Saved(Envelope):
     """`continues` is, in an automatic copy, the review that the work was going to be saved as.
 
     Version 1 has no `sign_off`. Before version 3 there are no waves among the arrays, and no
-    spans of block, flutter or failed capture.
+    spans of block, flutter or failed capture. The fields after `sign_off`, the marks of aberration
+    and the physician's own rhythm labels came with version 4.
     """
 
     program: str
@@ -113,6 +123,12 @@ class Saved(Envelope):
     map_view: MapView = field(default_factory=MapView)
     continues: str | None = None
     sign_off: SignOff = field(default_factory=SignOff)
+    start: Clock | None = None
+    rejected: tuple[Event, ...] = ()
+    reviewed_templates: tuple[int, ...] = ()
+    measurements: tuple[Measurement, ...] = ()
+    wave_corrections: tuple[WaveCorrection, ...] = ()
+    tray: tuple[TrayEntry, ...] = ()
 
 
 def envelope() -> dict[str, Any]:

@@ -12,8 +12,18 @@ from hrvviewer.document.state.review import Review
 from hrvviewer.model.arrays import Ints
 from hrvviewer.model.beats import COLUMNS
 
-LISTS = ("spans", "markers", "bookmarks", "confirmed")
-RECORDS = ("patient", "notes", "sign_off")
+LISTS = (
+    "spans",
+    "markers",
+    "bookmarks",
+    "confirmed",
+    "rejected",
+    "reviewed_templates",
+    "measurements",
+    "wave_corrections",
+    "tray",
+)
+RECORDS = ("patient", "notes", "sign_off", "start")
 _Item = TypeVar("_Item")
 
 

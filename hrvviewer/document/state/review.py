@@ -5,11 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hrvviewer.document.state.tray import TrayEntry
 from hrvviewer.model.beats import Beats
+from hrvviewer.model.clock import Clock
+from hrvviewer.model.measurement import Measurement
 from hrvviewer.model.recording import Marker, Patient, Recording
 from hrvviewer.model.result import Cell, Event
 from hrvviewer.model.scope import Scope
 from hrvviewer.model.spans import Span
+from hrvviewer.model.wave_corrections import WaveCorrection
 
 
 @dataclass(frozen=True)
@@ -29,13 +33,17 @@ class Bookmark:
 
 @dataclass(frozen=True)
 class Completion:
-    """Who marked the review complete, under which clinical settings, and on what figures."""
+    """Who marked the review complete, under which clinical settings, and on what figures.
+
+    `unreviewed` says in words what was still open then.
+    """
 
     physician: str
     at: dt.datetime
     settings: tuple[tuple[str, Cell], ...]
     scope: Scope
     figures: tuple[tuple[str, float | None], ...]
+    unreviewed: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -49,7 +57,18 @@ class SignOff:
 
 @dataclass(frozen=True, eq=False)
 class Review:
-    """`confirmed` holds the findings that the physician has agreed with."""
+    """The physician's work on one recording.
+
+    Attributes
+    ----------
+    confirmed, rejected
+        The findings agreed with, and the observations of analyses that were not. A rejected
+        rhythm finding leaves no entry, since its beats or spans are corrected instead.
+    start
+        Takes the place of the file's start, unless it is None.
+    reviewed_templates
+        The numbers of those that have been ticked off.
+    """
 
     beats: Beats
     spans: tuple[Span, ...]
@@ -59,6 +78,12 @@ class Review:
     bookmarks: tuple[Bookmark, ...] = ()
     confirmed: tuple[Event, ...] = ()
     sign_off: SignOff = SignOff()
+    start: Clock | None = None
+    rejected: tuple[Event, ...] = ()
+    reviewed_templates: tuple[int, ...] = ()
+    measurements: tuple[Measurement, ...] = ()
+    wave_corrections: tuple[WaveCorrection, ...] = ()
+    tray: tuple[TrayEntry, ...] = ()
 
     @staticmethod
     def of(recording: Recording) -> "Review":
@@ -70,17 +95,23 @@ class Review:
                 corrected=np.zeros(len(beats), dtype=bool),
                 had_ectopy=beats.names_ectopy,
             )
+        if beats.aberrant is None:
+            beats = replace(beats, aberrant=np.zeros(len(beats), dtype=bool))
         return Review(beats, recording.spans, recording.patient, recording.markers)
 
     def applied_to(self, recording: Recording) -> Recording:
         retimed = not (
             recording.beats and np.array_equal(recording.beats.time_s, self.beats.time_s)
         )
+        clock = self.start or recording.clock
         return replace(
             recording,
+            clock=clock,
             beats=self.beats or None,
             spans=self.spans,
-            patient=self.patient,
+            patient=self.patient.aged_at(clock.start_date),
+            wave_corrections=self.wave_corrections,
+            rejected=self.rejected,
             markers=self.markers,
             stored_rr_s=None if retimed else recording.stored_rr_s,
         )

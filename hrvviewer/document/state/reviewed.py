@@ -129,9 +129,12 @@ class Reviewed:
 
 
 def _parts_of(edit: Edit) -> set[Part]:
+    if "start" in edit.splices:
+        return set(Part)  # Hours, day and night all move.
     parts = {Part.TEMPLATES if name == "template" else Part.BEATS for name in edit.columns}
     if spans := edit.splices.get("spans"):
         changed = set(spans.old) ^ set(spans.new)
         parts |= {Part.NOISE if span.kind in _NOISE else Part.BEATS for span in changed}
     named = {"patient": Part.PATIENT, "markers": Part.MARKERS}
+    named |= {"wave_corrections": Part.WAVES, "rejected": Part.VERDICTS}
     return parts | {part for name, part in named.items() if name in edit.splices}

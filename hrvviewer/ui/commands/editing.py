@@ -6,16 +6,17 @@ import numpy as np
 
 from hrvviewer.beats.shapes.splitting import smaller_half
 from hrvviewer.document.document import Document
-from hrvviewer.document.editing import corrections, verdicts
+from hrvviewer.document.editing import corrections, targets
 from hrvviewer.document.presenting.trace import nearest_peak_s
 from hrvviewer.document.state.review import Review
 from hrvviewer.document.state.selection import Selection
-from hrvviewer.model.arrays import Flags, nearest_index
+from hrvviewer.model.arrays import Flags
 from hrvviewer.model.beats import BeatClass, Beats, same_shape_as
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.errors import RefusalError, SettingError
 from hrvviewer.model.result import counted
 from hrvviewer.model.spans import SPAN_TITLES, SpanKind
+from hrvviewer.ui.commands import judging
 from hrvviewer.ui.frame.activities import Activities
 from hrvviewer.ui.frame.workspace import Workspace
 from hrvviewer.ui.review.diary_page import EntryDialog
@@ -23,7 +24,6 @@ from hrvviewer.ui.widgets.basics import sentence
 from hrvviewer.ui.widgets.dialogs import modal
 
 SPLIT = "split"
-_REACH_S = 1.0
 
 
 def _beats(chosen: Flags) -> str:
@@ -111,29 +111,7 @@ class Editing:
         modal(EntryDialog(self._workspace.window(), self._document, kind))
 
     def judge(self, *, confirmed: bool) -> None:
-        """Without a highlighted event, this only goes to the first that waits."""
-        events, document = self._workspace.events, self._document
-        self._workspace.raise_dock("events")
-        finding = events.current
-        if (
-            not finding
-            or abs(document.cursor_s - finding.shown_at_s) > finding.episode.duration_s + 30
-        ):
-            shown = events.go_on_from(events.tiles.rows[0] if finding else 0)
-            self._say("Press again to judge this event." if shown else "No event waits.")
-            return
-        row, when = events.tiles.rows[0], document.recording.clock.format(finding.episode.start_s)
-        if confirmed:
-            review, title = verdicts.confirm(document.review, finding.episode), "Confirmed"
-            title += f": {finding.title} at {when}"
-        else:
-            review, outcome = verdicts.reject(
-                document.review, finding.episode, document.recording.beats or document.review.beats
-            )
-            title = f"Rejected: {finding.title} at {when}; {outcome}"
-        self._apply(title, review, finding.shown_at_s)
-        if not events.go_on_from(row):
-            self._say(f"{title}. No event waits.")
+        judging.judge(self._document, self._workspace, self._say, confirmed=confirmed)
 
     def merge_templates(self) -> None:
         """The beats of the smaller templates take the class of the largest."""
@@ -182,10 +160,7 @@ class Editing:
         return self._document.study.beats
 
     def beat_at_cursor(self) -> int:
-        index = nearest_index(self.beats.time_s, self._document.cursor_s)
-        if abs(self.beats.time_s[index] - self._document.cursor_s) > _REACH_S:
-            raise SettingError("there is no beat at the cursor")
-        return index
+        return targets.beat_at_cursor(self._document)
 
     def stretch_s(self) -> tuple[float, float]:
         if not (calipers_s := self._document.calipers_s):
@@ -200,16 +175,7 @@ class Editing:
         return self._document.selection.among(self.beats.time_s)
 
     def _chosen(self, only_at_cursor: bool = False) -> Flags:
-        document, selected_s = self._document, self._document.selection.time_s
-        if len(selected_s) and not only_at_cursor:
-            nearest_s = selected_s[nearest_index(selected_s, document.cursor_s)]
-            if nearest_s != self.beats.time_s[nearest_index(self.beats.time_s, document.cursor_s)]:
-                raise SettingError(
-                    f"{counted(len(selected_s), 'beat')} elsewhere are selected. Go to one of them "
-                    "to change them all, or press Esc to change the beat at the cursor"
-                )
-            return self._selected()
-        return np.asarray(np.arange(len(self.beats)) == self.beat_at_cursor())
+        return targets.beats_to_change(self._document, only_at_cursor=only_at_cursor)
 
     def _apply(self, title: str, review: Review, where: Flags | float) -> None:
         at_s = float(self.beats.time_s[where.argmax()]) if isinstance(where, np.ndarray) else where
