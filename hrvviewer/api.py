@@ -15,7 +15,16 @@ from hrvviewer.analyses.protocol import (
     measures_of,
 )
 from hrvviewer.analyses.study import Study
-from hrvviewer.model.arrays import Flags, Floats, Ints, all_in_run, runs_of
+from hrvviewer.model.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    all_in_run,
+    moving_quantile,
+    moving_sum,
+    nearest_indices,
+    runs_of,
+)
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.clock import Clock, format_duration
 from hrvviewer.model.errors import FileError, NotComputableError
@@ -23,10 +32,18 @@ from hrvviewer.model.intervals import Intervals
 from hrvviewer.model.plot import Axis, Band, Bars, Line, Plot, Points
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Lead, Marker, Patient, Recording
-from hrvviewer.model.result import Cell, Column, Event, Measure, Observation, Result, Table
+from hrvviewer.model.result import Cell, Column, Event, Measure, Observation, Result, Table, counted
 from hrvviewer.model.scope import Period, Scope, describe_period, within_ranges
-from hrvviewer.model.spans import Span, SpanKind
-from hrvviewer.model.waves import Waves
+from hrvviewer.model.spans import (
+    Span,
+    SpanKind,
+    covered,
+    merged,
+    overlapping,
+    stretches_of,
+    without,
+)
+from hrvviewer.model.waves import Waves, entries
 from hrvviewer.readers.protocol import Reader, recording_of_intervals
 
 API_VERSION = 2
@@ -75,11 +92,21 @@ __all__ = [
     "Table",
     "Waves",
     "all_in_run",
+    "counted",
+    "covered",
     "describe_period",
+    "entries",
     "format_duration",
     "imported_on_use",
     "measures_of",
+    "merged",
+    "moving_quantile",
+    "moving_sum",
+    "nearest_indices",
+    "overlapping",
     "recording_of_intervals",
     "runs_of",
+    "stretches_of",
     "within_ranges",
+    "without",
 ]

@@ -10,7 +10,7 @@ from hrvviewer.document.document import Document
 from hrvviewer.document.editing.signing import completion_of, figures_have_changed
 from hrvviewer.document.editing.verdicts import confirmed_findings
 from hrvviewer.model.recording import Recording
-from hrvviewer.model.result import Event, Result
+from hrvviewer.model.result import Event, Observation, Result
 from hrvviewer.model.spans import SpanKind
 
 
@@ -63,6 +63,11 @@ def _still_confirmed(document: Document) -> list[Event]:
     ]
 
 
+def _observation_json(found: Observation) -> dict[str, object]:
+    words = {"title": found.title, "description": found.description}
+    return asdict(found.event) | words | {"urgent": found.urgent}
+
+
 def results_json(document: Document, results: Mapping[str, Result]) -> dict[str, object]:
     return {
         "recording": recording_json(document.recording),
@@ -83,6 +88,8 @@ def results_json(document: Document, results: Mapping[str, Result]) -> dict[str,
                 },
                 "tables": {name: table.records() for name, table in result.tables.items()},
                 "events": [asdict(event) for event in result.events],
+                "statement": result.statement or None,
+                "observations": [_observation_json(found) for found in result.observations],
                 "notes": list(result.notes),
                 "reason": result.reason,
             }
