@@ -99,10 +99,11 @@ class Study:
         return float(counted_s[flags].sum() / (counted_s.sum() or 1))
 
     def require_sinus_rhythm(self) -> None:
-        """Raise NotComputableError if most of the time is in AF, paced or in block."""
+        """Raise NotComputableError if most of the time is in AF, paced, in block or not sinus."""
         intervals = self.intervals
         others = {"marked as AF": intervals.in_af, "paced": intervals.closing_label == BeatClass.P}
         others["in AV block or without capture"] = intervals.blocked
+        others["marked as another rhythm than sinus"] = intervals.other_rhythm
         for words, flags in others.items():
             if (share := self.share_of_time(flags)) > 0.5:
                 raise NotComputableError(f"{share:.0%} of the analysable time is {words}")

@@ -8,7 +8,7 @@ import numpy as np
 from hrvviewer.model.arrays import Flags, Floats, Ints, all_in_run, read_only
 from hrvviewer.model.beats import NO_TEMPLATE, BeatClass, Beats
 from hrvviewer.model.scope import within_ranges
-from hrvviewer.model.spans import BLOCKED, UNREADABLE, Span, SpanKind, overlapping
+from hrvviewer.model.spans import BLOCKED, NOT_SINUS, UNREADABLE, Span, SpanKind, overlapping
 
 SHORTEST_USABLE_S = 0.25
 LONGEST_UNCONFIRMED_S = 2.5
@@ -41,6 +41,8 @@ class Intervals:
         Within the part of the recording that the user chose.
     blocked
         In AV block or failed capture, or holding a blocked premature P wave.
+    other_rhythm
+        In a junctional rhythm, an SVT or another rhythm that the physician has marked.
     """
 
     start_s: Floats
@@ -53,10 +55,12 @@ class Intervals:
     in_af: Flags
     in_scope: Flags
     blocked: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    other_rhythm: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
 
     def __post_init__(self) -> None:
-        if len(self.blocked) != len(self):
-            object.__setattr__(self, "blocked", read_only(np.zeros(len(self), dtype=bool)))
+        for name in ("blocked", "other_rhythm"):
+            if len(getattr(self, name)) != len(self):
+                object.__setattr__(self, name, read_only(np.zeros(len(self), dtype=bool)))
 
     def __len__(self) -> int:
         return len(self.rr_s)
@@ -74,13 +78,14 @@ def plausible_length(rr_s: Floats) -> Flags:
 
 
 def between_normal_beats(beats: Beats, intervals: Intervals) -> Flags:
-    """With no beat dropped between them.
+    """With no beat dropped between them, and in no rhythm that is marked as not sinus.
 
     Beats that have neither a class nor a mark by timing are all Q, and pass for normal.
     """
+    normal: Flags = ~(intervals.blocked | intervals.other_rhythm)
     if not beats.classified and beats.timing is None:
-        return ~intervals.blocked
-    normal: Flags = ~intervals.blocked & (intervals.opening_label == BeatClass.N)
+        return normal
+    normal &= intervals.opening_label == BeatClass.N
     normal &= intervals.closing_label == BeatClass.N
     return normal
 
@@ -110,8 +115,9 @@ def intervals_between(
     clean[marked[(marked >= 0) & (marked < len(rr_s))]] = False
     plausible = plausible_length(rr_s)
     # A span that ends on a beat stays out of the next interval, however that beat is timed.
-    blocks = (span for span in spans if span.kind in BLOCKED)
-    blocked = overlapping(start_s + SAME_BEAT_S, end_s - SAME_BEAT_S, blocks)
+    inner_s = start_s + SAME_BEAT_S, end_s - SAME_BEAT_S
+    blocked = overlapping(*inner_s, (span for span in spans if span.kind in BLOCKED))
+    other_rhythm = overlapping(*inner_s, (span for span in spans if span.kind in NOT_SINUS))
     pauses = (span for span in spans if span.kind is SpanKind.PAUSE and not span.suspected)
     return Intervals(
         start_s=read_only(start_s),
@@ -124,4 +130,5 @@ def intervals_between(
         in_af=read_only(touching(SpanKind.AF)),
         in_scope=read_only(within_ranges(start_s, end_s, scope_ranges_s)),
         blocked=read_only(blocked),
+        other_rhythm=read_only(other_rhythm),
     )

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrvviewer.model.arrays import Floats
-from hrvviewer.model.spans import HIGH_GRADE, Span, SpanKind
+from hrvviewer.model.danger import colour_of, danger_of
+from hrvviewer.model.spans import Span, SpanKind
 
 _BLUE = ("#0072b2", "#56b4e9")
 _SKY = ("#3aa6e0", "#a6dcf5")
@@ -23,6 +24,8 @@ _INDIGO = ("#44339f", "#9d90f5")
 _WINE = ("#882255", "#e06a98")
 _TEAL = ("#0b6e75", "#5fe0e8")
 _GREY = ("#8b949e", "#7d8793")
+_TAUPE = ("#8c7b6b", "#b3a190")
+_AMBER = ("#b87800", "#f5b82e")
 
 _COLOURS = {
     "background": ("#ffffff", "#14181d"),
@@ -41,18 +44,24 @@ _COLOURS = {
     "class_P": _GREEN,
     "marker": _WINE,
     "span_gap": _GREY,
-    "span_noise": _ORANGE,
+    "span_noise": _TAUPE,
     "span_noisy_lead": _OLIVE,
     "span_af": _PURPLE,
-    "span_vf": _RED,
-    "span_pause": _GREEN,
+    "span_vf": _CRIMSON,
+    "span_pause": _AMBER,
     "span_unrated": _TEAL,
     "span_flutter": _INDIGO,
-    "span_av_block": _PINK,
+    "span_av_block": _AMBER,
     "span_complete_block": _CRIMSON,
-    "span_blocked_premature": _SKY,
+    "span_blocked_premature": _BLUE,
     "span_non_capture": _CRIMSON,
+    "span_first_degree_block": _BLUE,
+    "span_junctional": _AMBER,
+    "span_svt": _AMBER,
+    "span_other_rhythm": _AMBER,
     "urgent": _CRIMSON,
+    "notable": _AMBER,
+    "benign": _BLUE,
     "wave_p": _BLUE,
     "wave_qrs": _TEAL,
     "wave_t": _PURPLE,
@@ -84,8 +93,10 @@ def series_colour(index: int) -> str:
 
 
 def span_colour(span: Span) -> str:
-    grave = span.kind in (SpanKind.COMPLETE_BLOCK, SpanKind.NON_CAPTURE)
-    return "urgent" if grave or span.remark == HIGH_GRADE else f"span_{span.kind}"
+    """That of its danger, if it is a finding."""
+    if span.kind in (SpanKind.GAP, SpanKind.NOISE, SpanKind.NOISY_LEAD, SpanKind.UNRATED):
+        return f"span_{span.kind}"
+    return colour_of(span.kind, danger_of(span.kind, span.end_s - span.start_s, None, span.remark))
 
 
 def colour_hex(name: str, *, dark: bool = False) -> str:

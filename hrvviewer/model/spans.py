@@ -35,6 +35,12 @@ class SpanKind(StrEnum):
     """An interval that holds an early P wave which was not conducted."""
     NON_CAPTURE = "non_capture"
     """An interval that holds pacing spikes with no wave after them."""
+    FIRST_DEGREE_BLOCK = "first_degree_block"
+    """This kind and those after it are marked by a physician, and never found."""
+    JUNCTIONAL = "junctional"
+    SVT = "svt"
+    OTHER_RHYTHM = "other_rhythm"
+    """The span's remark names it."""
 
 
 UNREADABLE = (SpanKind.GAP, SpanKind.NOISE, SpanKind.VF)
@@ -46,19 +52,23 @@ BLOCKED = (
     SpanKind.NON_CAPTURE,
 )
 """P waves or pacing spikes lead to no beat here, so the intervals are not the sinus node's."""
+NOT_SINUS = (SpanKind.JUNCTIONAL, SpanKind.SVT, SpanKind.OTHER_RHYTHM)
+"""Besides AF and block, these rhythms hold no NN interval."""
 ONE_INTERVAL = (SpanKind.BLOCKED_PREMATURE, SpanKind.NON_CAPTURE)
 """Each span of these kinds runs from one beat to the next."""
 SHORTEST_BLOCK_S = 0.3
 """Less is what the timing of a beat leaves over at the edge of a span."""
 HIGH_GRADE = "high-grade"
 """The remark of a block that drops two beats or more in a row."""
+MOBITZ_2 = "Mobitz II"
+BLOCK_TYPES = ("Wenckebach", MOBITZ_2, "2:1", HIGH_GRADE)
 
 SPAN_TITLES = {
     SpanKind.GAP: "Gap",
     SpanKind.NOISE: "Noise",
     SpanKind.NOISY_LEAD: "Noisy lead",
     SpanKind.AF: "AF",
-    SpanKind.VF: "VF or flutter",
+    SpanKind.VF: "VF or ventricular flutter",
     SpanKind.PAUSE: "Pause",
     SpanKind.UNRATED: "Rate rejected",
     SpanKind.FLUTTER: "Atrial flutter",
@@ -66,6 +76,10 @@ SPAN_TITLES = {
     SpanKind.COMPLETE_BLOCK: "Complete AV block",
     SpanKind.BLOCKED_PREMATURE: "Blocked atrial premature beat",
     SpanKind.NON_CAPTURE: "Failure to capture",
+    SpanKind.FIRST_DEGREE_BLOCK: "First-degree AV block",
+    SpanKind.JUNCTIONAL: "Junctional rhythm",
+    SpanKind.SVT: "SVT",
+    SpanKind.OTHER_RHYTHM: "Other rhythm",
 }
 
 
@@ -73,7 +87,7 @@ SPAN_TITLES = {
 class Span:
     """`suspected` spans were found by this program, and not marked in the file.
 
-    `remark` gives the type of a block.
+    `remark` gives the type of a block, or the name of an `OTHER_RHYTHM`.
     """
 
     kind: SpanKind

@@ -10,7 +10,8 @@ from hrvviewer.analyses.protocol import BESIDE_THE_BEATS, Analysis, Part, measur
 from hrvviewer.analyses.rhythm import tables
 from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, fibrillation
 from hrvviewer.analyses.rhythm.findings import Findings, find
-from hrvviewer.analyses.rhythm.measures import QUANTITIES, Values, values_of
+from hrvviewer.analyses.rhythm.labels import LABELLED
+from hrvviewer.analyses.rhythm.measures import NONE_MARKED, QUANTITIES, Values, values_of
 from hrvviewer.analyses.rhythm.settings import THRESHOLDS
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Floats
@@ -19,7 +20,15 @@ from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SHORTEST_USABLE_S
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import Event, Measure, Result, counted
-from hrvviewer.model.spans import BLOCKED, UNREADABLE, SpanKind, overlapping, stretches_of
+from hrvviewer.model.scope import within_ranges
+from hrvviewer.model.spans import (
+    BLOCKED,
+    UNREADABLE,
+    SpanKind,
+    in_unreadable,
+    overlapping,
+    stretches_of,
+)
 
 
 class Rhythm(Analysis):
@@ -66,6 +75,7 @@ class Rhythm(Analysis):
         else:
             findings = find(study, settings)
             episodes, values, recording = findings.episodes, values_of(findings), study.recording
+            values["aberrant_beats"] = _aberrant_beats(study) or NONE_MARKED
             result = Result(
                 tables=tables.episode_tables(episodes, findings.extremes())
                 | {
@@ -83,6 +93,13 @@ class Rhythm(Analysis):
         return replace(result, measures=_worded(measures_of(self, values), study), events=events)
 
 
+def _aberrant_beats(study: Study) -> int:
+    beats = study.beats
+    time_s = beats.time_s[:0] if beats.aberrant is None else beats.time_s[beats.aberrant]
+    readable = ~in_unreadable(time_s, study.recording.spans)
+    return int(np.count_nonzero(readable & within_ranges(time_s, time_s, study.ranges_s)))
+
+
 def _worded(measures: dict[str, Measure], study: Study) -> dict[str, Measure]:
     def at(time_s: float) -> str:
         return study.recording.clock.format(time_s, day=True)
@@ -92,6 +109,7 @@ def _worded(measures: dict[str, Measure], study: Study) -> dict[str, Measure]:
         "af_longest": format_duration,
         "av_block_time": format_duration,
         "complete_block_time": format_duration,
+        **{f"{kind}_time": format_duration for kind in LABELLED},
         "hr_min_at": at,
         "hr_max_at": at,
     }

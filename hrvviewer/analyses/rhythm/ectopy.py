@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -64,13 +64,28 @@ def sequence_of(study: Study) -> Sequence:
     )
 
 
-def ectopic_episodes(sequence: Sequence, settings: Settings) -> Iterator[Episode]:
+def ectopic_episodes(
+    sequence: Sequence, settings: Settings, marked_svt: Floats | None = None
+) -> Iterator[Episode]:
+    """Each (start, end) row of `marked_svt` is one SVT, whatever its rate and its other beats."""
+    letters = sequence.letters
+    for row in () if marked_svt is None else marked_svt:
+        first, stop = np.searchsorted(sequence.time_s, np.add(row, (-1e-6, 1e-6))).tolist()
+        if stop - first < 2:
+            continue
+        # S beats that adjoin the mark are part of the same run.
+        first = len(letters[:first].rstrip("S"))
+        stop = len(letters) - len(letters[stop:].lstrip("S"))
+        inside = letters[first:stop]
+        time_s = sequence.time_s[first:stop][[letter != _BREAK for letter in inside]]
+        yield replace(_episode("svt", time_s), beats=inside.count("S"))
+        letters = letters[:first] + inside.replace("S", "s") + letters[stop:]
     for family, letter in FAMILIES.items():
-        for found in re.finditer(f"{letter}{{2,}}", sequence.letters):
+        for found in re.finditer(f"{letter}{{2,}}", letters):
             yield _run(family, sequence.time_s[found.start() : found.end()], settings)
         for name, normal in (("bigeminy", "[NP]"), ("trigeminy", "[NP]{2}")):
             pattern = f"(?:{normal}{letter}){{{settings['cycles']},}}"
-            for found in re.finditer(pattern, sequence.letters):
+            for found in re.finditer(pattern, letters):
                 yield _episode(f"{family}_{name}", sequence.time_s[found.start() : found.end()])
 
 

@@ -9,6 +9,7 @@ from hrvviewer.analyses.parameters import Settings
 from hrvviewer.analyses.rhythm.tachogram import Tachogram, believes_long_intervals
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Flags, Floats, moving_sum, runs_of
+from hrvviewer.model.danger import Danger, danger_of
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SAME_BEAT_S
 from hrvviewer.model.spans import (
     HIGH_GRADE,
@@ -22,10 +23,11 @@ from hrvviewer.model.spans import (
 )
 
 EPISODE_TITLES = {
-    "vf": "VF or flutter",
+    "vf": "VF or ventricular flutter",
     "vt": "VT",
     "complete_block": "Complete AV block",
     "pause": "Pause",
+    "long_interval": "Long interval, unconfirmed",
     "silence": "Silence, end not seen",
     "non_capture": "Failure to capture",
     "av_block": "Second-degree AV block",
@@ -33,9 +35,11 @@ EPISODE_TITLES = {
     "flutter": "Atrial flutter",
     "svt": "SVT",
     "v_run": "Ventricular run",
+    "junctional": "Junctional rhythm",
+    "other_rhythm": "Other rhythm",
     "bradycardia": "Bradycardia",
     "tachycardia": "Tachycardia",
-    "long_interval": "Long interval, unconfirmed",
+    "first_degree_block": "First-degree AV block",
     "s_run": "Supraventricular run",
     "premature_run": "Run of premature beats",
     "af_brief": "Brief AF",
@@ -82,8 +86,21 @@ class Episode:
         return round(self.end_s - self.start_s, 9)
 
     @property
+    def danger(self) -> Danger:
+        if self.alarm:
+            return Danger.URGENT
+        return danger_of(self.kind, self.duration_s, self.beats, self.remark)
+
+    @property
+    def title(self) -> str:
+        """That of its kind, or the physician's own name for it."""
+        return (self.kind == "other_rhythm" and self.remark) or EPISODE_TITLES[self.kind]
+
+    @property
     def alarm(self) -> str:
-        """What makes it urgent, as a title; empty if nothing does."""
+        """What makes it a threat to life, as a title; empty if nothing does."""
+        if self.kind == "other_rhythm":
+            return ""
         if self.kind in ("vf", "complete_block", "non_capture"):
             return EPISODE_TITLES[self.kind]
         if self.cause == STANDSTILL:

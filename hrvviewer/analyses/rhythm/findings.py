@@ -18,10 +18,11 @@ from hrvviewer.analyses.rhythm.episodes import (
     seen_length_s,
     silences,
 )
+from hrvviewer.analyses.rhythm.labels import labelled_rhythms
 from hrvviewer.analyses.rhythm.tachogram import Tachogram, believes_long_intervals, tachogram_of
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Flags, Floats
-from hrvviewer.model.spans import BLOCKED, SpanKind, covered
+from hrvviewer.model.spans import BLOCKED, SpanKind, covered, stretches_of
 
 SLOWEST_RATE, FASTEST_RATE = "Slowest rate", "Fastest rate"
 NOT_BY_TIMING = "the beats are not marked by timing"
@@ -106,7 +107,8 @@ def find(study: Study, settings: Settings) -> Findings:
         *(episode for episode in long if episode.kind != "pause"),
         *blocks(study, tachogram),
         *rate_episodes(tachogram, settings),
-        *ectopic_episodes(sequence, settings),
+        *labelled_rhythms(study, tachogram),
+        *ectopic_episodes(sequence, settings, stretches_of(study.recording.spans, SpanKind.SVT)),
     ]
     return Findings(
         tachogram,

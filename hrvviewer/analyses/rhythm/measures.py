@@ -9,6 +9,7 @@ from hrvviewer.analyses.protocol import Quantity
 from hrvviewer.analyses.rhythm.ectopy import FAMILIES
 from hrvviewer.analyses.rhythm.episodes import STANDSTILL
 from hrvviewer.analyses.rhythm.findings import FASTEST_RATE, RUN_KINDS, SLOWEST_RATE, Findings
+from hrvviewer.analyses.rhythm.labels import LABELLED
 from hrvviewer.model.clock import HOUR_S
 from hrvviewer.model.spans import HIGH_GRADE
 
@@ -43,6 +44,7 @@ QUANTITIES = (
     Quantity("long_pauses", "Long pauses"),
     Quantity("longest_pause", "Longest pause", "s"),
     Quantity("long_intervals", "Long intervals, unconfirmed"),
+    Quantity("longest_unconfirmed", "Longest unconfirmed interval", "s", rare=True),
     Quantity("standstills", "Ventricular standstills"),
     Quantity("av_block_episodes", "Second-degree block episodes"),
     Quantity("high_grade_episodes", "High-grade block episodes"),
@@ -57,12 +59,19 @@ QUANTITIES = (
     Quantity("af_rate", "Mean rate in AF", "bpm"),
     Quantity("flutter_burden", "Atrial flutter burden", "%"),
     Quantity("flutter_episodes", "Atrial flutter episodes"),
-    Quantity("vf_episodes", "VF or flutter episodes"),
+    Quantity("vf_episodes", "VF or ventricular flutter episodes"),
+    Quantity("first_degree_block_episodes", "Marked first-degree block episodes", rare=True),
+    Quantity("first_degree_block_time", "Time in marked first-degree block", "s", rare=True),
+    Quantity("junctional_episodes", "Junctional rhythm episodes", rare=True),
+    Quantity("junctional_time", "Time in junctional rhythm", "s", rare=True),
+    Quantity("other_rhythm_episodes", "Episodes of other rhythms", rare=True),
+    Quantity("other_rhythm_time", "Time in other rhythms", "s", rare=True),
     *_ectopy("v", "V"),
     Quantity("vt_episodes", "VT episodes"),
     Quantity("vt_sustained", "Sustained VT episodes"),
     *_ectopy("s", "S"),
     Quantity("svt_episodes", "SVT episodes"),
+    Quantity("aberrant_beats", "Aberrantly conducted beats", rare=True),
     Quantity("blocked_premature_beats", "Blocked premature beats"),
     Quantity("fusion_beats", "Fusion beats"),
     Quantity("paced_beats", "Paced beats"),
@@ -71,10 +80,11 @@ QUANTITIES = (
     Quantity("artefact_beats", "Artefacts by timing", rare=True),
 )
 NONE_FOUND = "none was found"
+NONE_MARKED = "none was marked"
 
 
 def values_of(findings: Findings) -> Values:
-    """Everything but VF, which needs no beats."""
+    """Everything but VF, which needs no beats, and aberration."""
     letters, count = findings.sequence.letters, Counter(e.kind for e in findings.episodes)
     beats = len(findings.sequence.beat_times_s)
     pauses, af = findings.of_kind("pause"), findings.of_kind("af")
@@ -111,10 +121,25 @@ def values_of(findings: Findings) -> Values:
         "beats_in_noise": letters.count("Z"),
         "analysable": analysable_s / HOUR_S,
         "long_intervals": count["long_interval"],
+        "longest_unconfirmed": max(
+            (e.duration_s for e in findings.of_kind("long_interval", "silence")), default=NONE_FOUND
+        ),
         **_rates(findings),
+        **_labelled_values(findings),
     }
     for topic, found in by_topic.items():
         values |= dict.fromkeys(found, reason) if (reason := findings.unknown.get(topic)) else found
+    if count["svt"]:  # A marked one stands, even where the beats have no classes.
+        values["svt_episodes"] = count["svt"]
+    return values
+
+
+def _labelled_values(findings: Findings) -> Values:
+    values: Values = {}
+    for kind in LABELLED:
+        episodes = findings.of_kind(kind)
+        values[f"{kind}_episodes"] = sum(not e.continued for e in episodes) or NONE_MARKED
+        values[f"{kind}_time"] = sum(e.duration_s for e in episodes) or NONE_MARKED
     return values
 
 

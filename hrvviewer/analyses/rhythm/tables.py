@@ -8,6 +8,7 @@ from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, Episode
 from hrvviewer.analyses.rhythm.findings import RUN_KINDS, Findings
 from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.clock import HOUR_S
+from hrvviewer.model.danger import WITHOUT_BEATS
 from hrvviewer.model.plot import Axis, Band, Line, Plot
 from hrvviewer.model.recording import Marker, Recording
 from hrvviewer.model.result import Cell, Column, Table
@@ -30,13 +31,12 @@ _DETAILS = (
 )
 _KIND = Column("kind", "Finding", wording=EPISODE_TITLES)
 _RANK = {kind: index for index, kind in enumerate(EPISODE_TITLES)}
+_RANK |= dict.fromkeys(WITHOUT_BEATS, _RANK["pause"])
 
 
 def by_seriousness(episodes: Sequence[Episode]) -> list[Episode]:
-    """VT and what is urgent lead. Then by kind, and within a kind the longest first."""
-    return sorted(
-        episodes, key=lambda e: (not (e.alarm or e.kind == "vt"), _RANK[e.kind], -e.duration_s)
-    )
+    """By danger, then by kind, then the longest first. Unconfirmed pauses rank as pauses."""
+    return sorted(episodes, key=lambda e: (-e.danger, not e.alarm, _RANK[e.kind], -e.duration_s))
 
 
 def episode_tables(
@@ -152,7 +152,7 @@ def _rhythm_at(findings: Findings, marker: Marker) -> tuple[float | None, str]:
     _, rate_bpm = findings.tachogram.between(start_s, end_s)
     starts_s, ends_s = findings.episode_times_s
     near = [findings.episodes[i] for i in np.flatnonzero((starts_s < end_s) & (ends_s > start_s))]
-    parts = list(dict.fromkeys(e.alarm or EPISODE_TITLES[e.kind] for e in by_seriousness(near)))
+    parts = list(dict.fromkeys(e.alarm or e.title for e in by_seriousness(near)))
     letters = findings.sequence.between(start_s, end_s)
     names = {"V": "V", "S": "S", "E": "premature", "Z": "in noise"}
     parts += [f"{letters.count(code)} {name}" for code, name in names.items() if code in letters]

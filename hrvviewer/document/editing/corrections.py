@@ -29,14 +29,30 @@ from hrvviewer.model.errors import FileError, SettingError
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SAME_BEAT_S
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Event
-from hrvviewer.model.spans import BLOCKED, ONE_INTERVAL, SHORTEST_BLOCK_S, Span, SpanKind, without
+from hrvviewer.model.spans import (
+    BLOCKED,
+    NOT_SINUS,
+    ONE_INTERVAL,
+    SHORTEST_BLOCK_S,
+    Span,
+    SpanKind,
+    covered,
+    merged,
+    stretches_of,
+    without,
+)
 
 MARKABLE: tuple[SpanKind, ...] = (SpanKind.NOISE, SpanKind.AF, SpanKind.VF, SpanKind.UNRATED)
-CLEARABLE = (*MARKABLE, *BLOCKED)
+CLEARABLE = (*MARKABLE, *BLOCKED, *NOT_SINUS, SpanKind.FIRST_DEGREE_BLOCK)
 # Pacing can fail during AF, but there is no P wave to be blocked.
 _NEEDING_P_WAVES = tuple(kind for kind in BLOCKED if kind is not SpanKind.NON_CAPTURE)
-_OVERRULED_BY = {
-    SpanKind.AF: (SpanKind.FLUTTER, *_NEEDING_P_WAVES),
+_ATRIAL = (SpanKind.AF, SpanKind.FLUTTER, SpanKind.SVT, SpanKind.JUNCTIONAL)
+_OVERRULED_BY: dict[SpanKind, tuple[SpanKind, ...]] = {
+    SpanKind.AF: (*_ATRIAL, *_NEEDING_P_WAVES, SpanKind.FIRST_DEGREE_BLOCK),
+    SpanKind.SVT: (*_ATRIAL, SpanKind.FIRST_DEGREE_BLOCK),
+    SpanKind.JUNCTIONAL: (*_ATRIAL, SpanKind.FIRST_DEGREE_BLOCK),
+    SpanKind.AV_BLOCK: (*_ATRIAL, *_NEEDING_P_WAVES),
+    SpanKind.COMPLETE_BLOCK: (*_NEEDING_P_WAVES, SpanKind.FIRST_DEGREE_BLOCK),
     SpanKind.NOISE: BLOCKED,
     SpanKind.VF: BLOCKED,
 }
@@ -54,6 +70,8 @@ def relabel(review: Review, chosen: Flags, beat_class: BeatClass) -> Review:
     """Beats that leave the rest of their template behind form a new one."""
     beats = review.beats
     values = {"label": beat_class, "corrected": True, "tentative": False}
+    if beat_class not in CONDUCTED:
+        values["aberrant"] = False
     values["timing"] = _TIMING_OF_CLASS.get(beat_class, Timing.REGULAR)
     columns: dict[str, Any] = {
         name: np.where(chosen, column.dtype.type(value), column)
@@ -124,14 +142,17 @@ def regroup(review: Review, chosen: Flags, number: int | None = None) -> Review:
     return replace(review, beats=replace(review.beats, template=template))
 
 
-def mark(review: Review, kind: SpanKind, start_s: float, end_s: float) -> Review:
-    """Spans of its kind, and those that it rules out, are cut back to the new one's edges."""
+def mark(review: Review, kind: SpanKind, start_s: float, end_s: float, remark: str = "") -> Review:
+    """Spans of its kind, and those that it rules out, are cut back to the new one's edges.
+
+    The N beats of an SVT become S. `remark` is the type of a block, or the name of a rhythm.
+    """
     if not start_s < end_s:
         raise SettingError("the stretch has no length")
     if kind is SpanKind.FLUTTER:
         review = mark(review, SpanKind.AF, start_s, end_s)
     left = _cut(review.spans, (kind, *_OVERRULED_BY.get(kind, ())), start_s, end_s)
-    return _with_spans(review, (*left, Span(kind, start_s, end_s)))
+    return _with_spans(review, (*left, Span(kind, start_s, end_s, remark=remark)))
 
 
 def unmark(review: Review, kinds: Sequence[SpanKind], start_s: float, end_s: float) -> Review:
@@ -161,6 +182,18 @@ def _cut(
 
 
 def _with_spans(review: Review, spans: tuple[Span, ...]) -> Review:
+    """The conducted beats that an SVT gains are S, and those that it loses N."""
+    was, now = (stretches_of(some, SpanKind.SVT) for some in (review.spans, spans))
+    review = _with_af_following(review, spans)
+    if np.array_equal(was, now):
+        return review
+    # An edge that lies on a beat includes it.
+    before, after = (covered(review.beats.time_s, merged(np.add(s, (0, 1e-6)))) for s in (was, now))
+    changing = (before != after) & np.isin(review.beats.label, CONDUCTED)
+    return relabel(relabel(review, changing & after, BeatClass.S), changing & before, BeatClass.N)
+
+
+def _with_af_following(review: Review, spans: tuple[Span, ...]) -> Review:
     """Automatic marks of prematurity go where AF now is. Where it has gone, timing gives them."""
     beats = review.beats
     now_af = in_af_episode(beats.time_s, spans)

@@ -28,6 +28,8 @@ _LEGEND = {
     "span_vf": SPAN_TITLES[SpanKind.VF],
     "urgent": "Urgent block or no capture",
     "span_av_block": "2° block",
+    "notable": "Notable",
+    "benign": "Benign",
 } | {f"span_{kind}": SPAN_TITLES[kind] for kind in SpanKind if kind is not SpanKind.AV_BLOCK}
 
 
