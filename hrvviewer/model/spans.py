@@ -101,9 +101,10 @@ class Span:
 def overlapping(start_s: Floats, end_s: Floats, spans: Iterable[Span]) -> Flags:
     """Which of the ascending stretches from `start_s` to `end_s` overlap any of `spans`."""
     touched = np.zeros(len(start_s), dtype=bool)
-    for span in spans:
-        first = np.searchsorted(end_s, span.start_s, side="right")
-        touched[first : np.searchsorted(start_s, span.end_s, side="left")] = True
+    from_s, to_s = np.array([(span.start_s, span.end_s) for span in spans]).reshape(-1, 2).T
+    firsts, stops = np.searchsorted(end_s, from_s, side="right"), np.searchsorted(start_s, to_s)
+    for first, stop in zip(firsts.tolist(), stops.tolist(), strict=True):
+        touched[first:stop] = True
     return touched
 
 
@@ -160,4 +161,6 @@ def in_unreadable(time_s: Floats, spans: Iterable[Span]) -> Flags:
 
 def covered(time_s: Floats, stretches: Floats) -> Flags:
     """Which instants lie in one of the (start, end) rows, which are in order and apart."""
+    if not len(stretches):
+        return np.zeros(np.shape(time_s), dtype=bool)
     return np.asarray(np.searchsorted(stretches.ravel(), time_s, side="right") % 2 == 1)

@@ -9,9 +9,10 @@ from hrvviewer.analyses.parameters import Settings
 from hrvviewer.analyses.protocol import BESIDE_THE_BEATS, Analysis, Part, measures_of
 from hrvviewer.analyses.rhythm import tables
 from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, fibrillation
-from hrvviewer.analyses.rhythm.findings import Findings, find
+from hrvviewer.analyses.rhythm.findings import LONGEST_UNCONFIRMED, Findings, find
 from hrvviewer.analyses.rhythm.labels import LABELLED
 from hrvviewer.analyses.rhythm.measures import NONE_MARKED, QUANTITIES, Values, values_of
+from hrvviewer.analyses.rhythm.rates import Rates
 from hrvviewer.analyses.rhythm.settings import THRESHOLDS
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Floats
@@ -62,6 +63,7 @@ class Rhythm(Analysis):
     quantities = QUANTITIES
     table_names = ("extremes", "longest", "episodes", "hourly", "diary")
     headline = ("hr_min", "hr_mean", "hr_max", "pauses", "af_burden")
+    _rates: Rates | None = None
 
     def run(self, study: Study, settings: Settings, progress: Progress) -> Result:
         try:
@@ -73,7 +75,8 @@ class Rhythm(Analysis):
             values: Values = {quantity.name: str(error) for quantity in QUANTITIES}
             result = Result(tables=tables.episode_tables(episodes, {}), detail=episodes)
         else:
-            findings = find(study, settings)
+            findings = find(study, settings, self._rates)
+            self._rates = findings.rates
             episodes, values, recording = findings.episodes, values_of(findings), study.recording
             values["aberrant_beats"] = _aberrant_beats(study) or NONE_MARKED
             result = Result(
@@ -86,10 +89,10 @@ class Rhythm(Analysis):
                 notes=tuple(_notes(study, findings)),
                 detail=findings,
             )
-        vf_episodes = sum(episode.kind == "vf" and not episode.continued for episode in episodes)
+        vf_episodes = sum(not episode.continued for episode in episodes if episode.kind == "vf")
         searched = vf_episodes or SpanKind.VF in study.recording.assessed
         values["vf_episodes"] = vf_episodes if searched else "no ECG was searched for it"
-        events = tuple(Event(e.kind, e.start_s, e.end_s) for e in episodes)
+        events = tuple([Event(e.kind, e.start_s, e.end_s) for e in episodes])
         return replace(result, measures=_worded(measures_of(self, values), study), events=events)
 
 
@@ -116,6 +119,10 @@ def _worded(measures: dict[str, Measure], study: Study) -> dict[str, Measure]:
     for name, word in wordings.items():
         if (value := measures[name].value) is not None:
             measures[name] = replace(measures[name], wording=word(value))
+    pause, unconfirmed = measures["longest_pause"], measures["longest_unconfirmed"]
+    if pause.value and (unconfirmed.value or 0) > pause.value:
+        doubt = f"{pause.text} ({unconfirmed.text} unconfirmed)"
+        measures["longest_pause"] = replace(pause, wording=doubt)
     return measures
 
 
@@ -131,6 +138,8 @@ def _notes(study: Study, findings: Findings) -> Iterator[str]:
     doubted = {e.kind for e in findings.of_kind("flutter", *BLOCKED) if e.suspected}
     if titles := [title for kind, title in EPISODE_TITLES.items() if kind in doubted]:
         yield f"Suspected from the waves, and to be confirmed on the ECG: {'; '.join(titles)}."
+    if longest := findings.extremes().get(LONGEST_UNCONFIRMED):
+        yield f"An interval of {longest.duration_s:.2f} s may be the longest pause: see its ECG."
     if silent := len(findings.of_kind("silence")):
         yield f"The beats stop {counted(silent, 'time')} with no end in sight: is it an asystole?"
     noise = stretches_of(study.recording.spans, SpanKind.NOISE)
@@ -143,7 +152,7 @@ def _notes(study: Study, findings: Findings) -> Iterator[str]:
             f"{LONGEST_UNCONFIRMED_S:g} s: {counted(len(left_out_s), 'interval')}, "
             f"{format_duration(float(left_out_s.sum()))} in all."
         )
-    if findings.sequence.letters.count("P") > 0.2 * len(findings.sequence.letters):
+    if findings.sequence.count("P") > 0.2 * len(findings.sequence.letters):
         yield "Many beats are paced, which can hide AF."
 
 

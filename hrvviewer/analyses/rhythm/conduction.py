@@ -22,6 +22,8 @@ _LEAST_SHARE_AROUND = 0.6
 _LEAST_SHARE_OVERALL = 0.3
 _LEAST_SHARE_DUE = 0.5
 _SHORTEST_CYCLE_S = 0.7
+# Of days of beats a sample gives the share as well. A prime step keeps out of step with a pattern.
+_MOST_JUDGED, _SAMPLING_STEP = 200_000, 11
 
 
 def blocks(study: Study, tachogram: Tachogram) -> Iterator[Episode]:
@@ -70,8 +72,11 @@ class Atria:
         judged &= ~in_unreadable(time_s, self._spans) & (self._beats.label != BeatClass.V)
         # In complete block no beat has a P wave of its own, but every interval holds one.
         seen_s = self._waves.p_peak_s[self._waves.p_confidence >= SEEN]
-        after_p = np.diff(np.searchsorted(seen_s, time_s), prepend=0) > 0
-        if np.count_nonzero(after_p & judged) <= _LEAST_SHARE_OVERALL * np.count_nonzero(judged):
+        at = np.flatnonzero(judged)
+        at = at[:: _SAMPLING_STEP if len(at) > _MOST_JUDGED else 1]
+        since_s = np.where(at > 0, time_s[at - 1], -np.inf)
+        after_p = np.searchsorted(seen_s, time_s[at]) > np.searchsorted(seen_s, since_s)
+        if np.count_nonzero(after_p) <= _LEAST_SHARE_OVERALL * len(at):
             return "P waves can seldom be seen"
         return None
 

@@ -1,15 +1,15 @@
 """Couplets, runs, bigeminy and trigeminy, read off the sequence of beat labels."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from hrvviewer.analyses.parameters import Settings
 from hrvviewer.analyses.rhythm.episodes import Episode
 from hrvviewer.analyses.study import Study
-from hrvviewer.model.arrays import Floats
+from hrvviewer.model.arrays import Floats, Ints, runs_of
 from hrvviewer.model.beats import BeatClass, Timing
 from hrvviewer.model.scope import within_ranges
 from hrvviewer.model.spans import UNREADABLE, in_unreadable, overlapping
@@ -32,21 +32,27 @@ class Sequence:
     letters: str
     time_s: Floats
 
+    @cached_property
+    def codes(self) -> Ints:
+        return np.frombuffer(self.letters.encode(), dtype=np.uint8)
+
     def times_of(self, letters: str) -> Floats:
-        codes = np.frombuffer(self.letters.encode(), dtype=np.uint8)
-        return self.time_s[np.isin(codes, list(letters.encode()))]
+        return self.time_s[np.isin(self.codes, list(letters.encode()), kind="sort")]
+
+    def count(self, letter: str) -> int:
+        return int(np.count_nonzero(self.codes == ord(letter)))
 
     def between(self, start_s: float, end_s: float) -> str:
         return self.letters[slice(*np.searchsorted(self.time_s, (start_s, end_s)))]
 
-    @property
+    @cached_property
     def beat_times_s(self) -> Floats:
-        return self.times_of("NSVFQPEXZ")
+        return self.time_s[self.codes != ord(_BREAK)] if _BREAK in self.letters else self.time_s
 
 
 def sequence_of(study: Study) -> Sequence:
     beats = study.beats
-    codes = np.array([ord(beat_class.name) for beat_class in BeatClass], np.uint8)[beats.label]
+    codes = np.array([ord(beat_class.name) for beat_class in BeatClass], np.uint8).take(beats.label)
     if beats.timing is not None:
         codes[beats.timing == Timing.PREMATURE] = ord("E")
         codes[beats.timing == Timing.ARTEFACT] = ord("X")
@@ -68,39 +74,62 @@ def ectopic_episodes(
     sequence: Sequence, settings: Settings, marked_svt: Floats | None = None
 ) -> Iterator[Episode]:
     """Each (start, end) row of `marked_svt` is one SVT, whatever its rate and its other beats."""
-    letters = sequence.letters
-    for row in () if marked_svt is None else marked_svt:
-        first, stop = np.searchsorted(sequence.time_s, np.add(row, (-1e-6, 1e-6))).tolist()
-        if stop - first < 2:
-            continue
-        # S beats that adjoin the mark are part of the same run.
-        first = len(letters[:first].rstrip("S"))
-        stop = len(letters) - len(letters[stop:].lstrip("S"))
-        inside = letters[first:stop]
-        time_s = sequence.time_s[first:stop][[letter != _BREAK for letter in inside]]
-        yield replace(_episode("svt", time_s), beats=inside.count("S"))
-        letters = letters[:first] + inside.replace("S", "s") + letters[stop:]
+    codes, time_s = sequence.codes, sequence.time_s
+    normal = (codes == ord("N")) | (codes == ord("P"))
     for family, letter in FAMILIES.items():
-        for found in re.finditer(f"{letter}{{2,}}", letters):
-            yield _run(family, sequence.time_s[found.start() : found.end()], settings)
-        for name, normal in (("bigeminy", "[NP]"), ("trigeminy", "[NP]{2}")):
-            pattern = f"(?:{normal}{letter}){{{settings['cycles']},}}"
-            for found in re.finditer(pattern, letters):
-                yield _episode(f"{family}_{name}", sequence.time_s[found.start() : found.end()])
+        ectopic = codes == ord(letter)
+        if family == "s" and marked_svt is not None:
+            for first, stop in _marked_runs(sequence, marked_svt):
+                beats_s = time_s[first:stop][codes[first:stop] != ord(_BREAK)]
+                (svt,) = _episodes("svt", beats_s, np.array([0]), np.array([len(beats_s)]))
+                yield replace(svt, beats=int(np.count_nonzero(ectopic[first:stop])))
+                ectopic[first:stop] = False
+        if not len(at := np.flatnonzero(ectopic)):
+            continue
+        firsts, lasts = _chains(at, 1, 2)
+        pairs = lasts - firsts == 1
+        yield from _episodes(f"{family}_couplet", time_s, firsts[pairs], lasts[pairs] + 1)
+        runs = _episodes(f"{family}_run", time_s, firsts[~pairs], lasts[~pairs] + 1)
+        yield from (_graded(run, family, settings) for run in runs)
+        for name, period in (("bigeminy", 2), ("trigeminy", 3)):
+            at = at[at >= period - 1]
+            at = at[normal[at - (period - 1)]]
+            firsts, lasts = _chains(at, period, settings["cycles"])
+            yield from _episodes(f"{family}_{name}", time_s, firsts - (period - 1), lasts + 1)
 
 
-def _run(family: str, time_s: Floats, settings: Settings) -> Episode:
-    run = _episode(f"{family}_{'couplet' if len(time_s) == 2 else 'run'}", time_s)
+def _marked_runs(sequence: Sequence, marked: Floats) -> list[list[int]]:
+    """As (first, stop) rows. S beats that adjoin a mark are part of the same run."""
+    rows = np.searchsorted(sequence.time_s, np.add(marked, (-1e-6, 1e-6)))
+    if not len(rows := rows[rows[:, 1] - rows[:, 0] > 1]):
+        return []
+    inside = np.zeros(len(sequence.codes), dtype=bool)
+    for first, stop in rows.tolist():
+        inside[first:stop] = True
+    runs = np.column_stack(runs_of(inside | (sequence.codes == ord("S"))))
+    return list(runs[np.unique(np.searchsorted(runs[:, 0], rows[:, 0], "right") - 1)].tolist())
+
+
+def _chains(at: Ints, step: int, fewest: int) -> tuple[Ints, Ints]:
+    """The first and last of each `fewest` or more indices that follow each other by `step`."""
+    starts, stops = runs_of(np.diff(at) == step)
+    enough = stops - starts >= fewest - 1
+    return at[starts[enough]], at[stops[enough]]
+
+
+def _graded(run: Episode, family: str, settings: Settings) -> Episode:
     kind = {"v": "vt", "s": "svt"}.get(family)
-    if not kind or len(time_s) < settings[f"{kind}_beats"]:
+    if not kind or (run.beats or 0) < settings[f"{kind}_beats"]:
         return run
     if (run.rate_bpm or 0) <= settings[f"{kind}_bpm"] + 1e-6:
-        return _episode(run.kind, time_s, "idioventricular" if kind == "vt" else "")
+        return replace(run, remark="idioventricular" if kind == "vt" else "")
     sustained = kind == "vt" and run.duration_s > settings["sustained_s"]
-    return _episode(kind, time_s, "sustained" if sustained else "")
+    return replace(run, kind=kind, remark="sustained" if sustained else "")
 
 
-def _episode(kind: str, time_s: Floats, remark: str = "") -> Episode:
-    start_s, end_s = float(time_s[0]), float(time_s[-1])
-    rate_bpm = 60 * (len(time_s) - 1) / (end_s - start_s) if end_s > start_s else None
-    return Episode(kind, start_s, end_s, len(time_s), rate_bpm, remark)
+def _episodes(kind: str, time_s: Floats, firsts: Ints, stops: Ints) -> list[Episode]:
+    columns = time_s[firsts].tolist(), time_s[stops - 1].tolist(), (stops - firsts).tolist()
+    return [
+        Episode(kind, from_s, to_s, n, 60 * (n - 1) / (to_s - from_s) if to_s > from_s else None)
+        for from_s, to_s, n in zip(*columns, strict=True)
+    ]

@@ -1,6 +1,7 @@
 """The kinds of episode, and those that follow from rates, long intervals and spans."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +10,11 @@ from hrvviewer.analyses.parameters import Settings
 from hrvviewer.analyses.rhythm.tachogram import Tachogram, believes_long_intervals
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Flags, Floats, moving_sum, runs_of
-from hrvviewer.model.danger import Danger, danger_of
+from hrvviewer.model.danger import URGENT_PAUSE_S, Danger, danger_of
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SAME_BEAT_S
 from hrvviewer.model.spans import (
     HIGH_GRADE,
+    UNREADABLE,
     SpanKind,
     common,
     covered,
@@ -63,7 +65,7 @@ _LONGEST_LISTED_GAP_S = 30.0
 _AF_BRIDGE_S = 5.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Episode:
     """A `continued` one is a later piece of an episode that the analysed hours cut in two.
 
@@ -83,7 +85,7 @@ class Episode:
 
     @property
     def duration_s(self) -> float:
-        return round(self.end_s - self.start_s, 9)
+        return round(1e9 * (self.end_s - self.start_s)) / 1e9
 
     @property
     def danger(self) -> Danger:
@@ -108,6 +110,13 @@ class Episode:
         return {"sustained": "Sustained VT", HIGH_GRADE: "High-grade AV block"}.get(self.remark, "")
 
 
+def grouped_by_kind(episodes: Iterable[Episode]) -> dict[str, list[Episode]]:
+    by_kind: defaultdict[str, list[Episode]] = defaultdict(list)
+    for episode in episodes:
+        by_kind[episode.kind].append(episode)
+    return dict(by_kind)
+
+
 def long_intervals(study: Study, tachogram: Tachogram, settings: Settings) -> Iterator[Episode]:
     intervals, listed = tachogram.intervals, tachogram.intervals.clean
     if not believes_long_intervals(study) and not study.recording.leads:
@@ -115,10 +124,15 @@ def long_intervals(study: Study, tachogram: Tachogram, settings: Settings) -> It
         gaps = (span for span in study.recording.spans if span.kind is SpanKind.GAP)
         in_gap = overlapping(intervals.start_s, intervals.end_s, gaps)
         listed = listed | (in_gap & (intervals.rr_s <= _LONGEST_LISTED_GAP_S))
+    elif study.recording.leads:
+        # An artefact mark, such as a jolt's, must not hide what may be an asystole.
+        unreadable = (span for span in study.recording.spans if span.kind in UNREADABLE)
+        readable = ~overlapping(intervals.start_s, intervals.end_s, unreadable)
+        listed = listed | (readable & (intervals.rr_s >= URGENT_PAUSE_S))
     long = listed & intervals.in_scope & (intervals.rr_s >= settings["pause_s"])
     for index in np.flatnonzero(long):
         span_s = float(intervals.start_s[index]), float(intervals.end_s[index])
-        if tachogram.empty[index]:
+        if tachogram.empty[index] and intervals.clean[index]:
             serious = intervals.rr_s[index] >= settings["long_pause_s"]
             yield Episode("pause", *span_s, remark="long" if serious else "")
         else:
@@ -144,8 +158,9 @@ def rate_episodes(tachogram: Tachogram, settings: Settings) -> Iterator[Episode]
     mean_s = moving_sum(np.where(timed, rr_s, 0), _SMOOTHING_REACH) / count
     for kind, name, sign in (("bradycardia", "brady", 1), ("tachycardia", "tachy", -1)):
         limit_s = 60 / settings[f"{name}_bpm"] + sign * 1e-8
-        beyond = timed & (sign * (rr_s - limit_s) > 0)
-        starts, stops = runs_of(beyond | (timed & (sign * (mean_s - limit_s) > 0)))
+        exceeds = np.greater if sign > 0 else np.less
+        beyond = timed & exceeds(rr_s, limit_s)
+        starts, stops = runs_of(beyond | (timed & exceeds(mean_s, limit_s)))
         start_s, end_s = tachogram.intervals.start_s, tachogram.intervals.end_s
         lasting = end_s[stops - 1] - start_s[starts] >= settings[f"{name}_s"] - 1e-8
         for start, stop in zip(starts[lasting], stops[lasting], strict=True):
@@ -226,5 +241,7 @@ def in_counted_af(tachogram: Tachogram, episodes: list[Episode]) -> Flags:
         if episode.kind in ("af", "flutter") or (episode.kind == "af_brief" and not episode.remark)
     )
     intervals = tachogram.intervals
+    if not counted:
+        return np.zeros(len(intervals), dtype=bool)
     middle_s = (intervals.start_s + intervals.end_s) / 2
     return covered(middle_s, np.array(counted).reshape(-1, 2)) & tachogram.usable & intervals.in_af

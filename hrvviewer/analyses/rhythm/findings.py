@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -12,19 +13,21 @@ from hrvviewer.analyses.rhythm.ectopy import Sequence, ectopic_episodes, sequenc
 from hrvviewer.analyses.rhythm.episodes import (
     Episode,
     fibrillation,
+    grouped_by_kind,
     in_counted_af,
     long_intervals,
-    rate_episodes,
     seen_length_s,
     silences,
 )
 from hrvviewer.analyses.rhythm.labels import labelled_rhythms
+from hrvviewer.analyses.rhythm.rates import Rates, rates_of
 from hrvviewer.analyses.rhythm.tachogram import Tachogram, believes_long_intervals, tachogram_of
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Flags, Floats
 from hrvviewer.model.spans import BLOCKED, SpanKind, covered, stretches_of
 
 SLOWEST_RATE, FASTEST_RATE = "Slowest rate", "Fastest rate"
+LONGEST_UNCONFIRMED = "Longest interval, unconfirmed"
 NOT_BY_TIMING = "the beats are not marked by timing"
 RUN_KINDS = {"v": ("vt", "v_run"), "s": ("svt", "s_run"), "premature": ("premature_run",)}
 _LONGEST = {
@@ -35,6 +38,7 @@ _LONGEST = {
     "Longest AF": "af",
     "Longest atrial flutter": "flutter",
 }
+_START, _LENGTH = attrgetter("start_s"), attrgetter("duration_s")
 _TOPICS = ("v", "s", "premature", "pause", "af", "flutter", "standstill", *map(str, BLOCKED))
 
 
@@ -51,6 +55,7 @@ class Findings:
     episodes: list[Episode]
     in_af: Flags
     unknown: dict[str, str]
+    rates: Rates | None = None
 
     @cached_property
     def episode_times_s(self) -> Floats:
@@ -61,23 +66,38 @@ class Findings:
     def in_flutter(self) -> Flags:
         """The part of `in_af` that is flutter."""
         intervals, flutter = self.tachogram.intervals, self.of_kind("flutter")
+        if not flutter:
+            return np.zeros(len(intervals), dtype=bool)
         stretches = np.array([(e.start_s, e.end_s) for e in flutter]).reshape(-1, 2)
         return self.in_af & covered((intervals.start_s + intervals.end_s) / 2, stretches)
 
+    @cached_property
+    def by_kind(self) -> dict[str, list[Episode]]:
+        return grouped_by_kind(self.episodes)
+
     def of_kind(self, *kinds: str) -> list[Episode]:
-        return [episode for episode in self.episodes if episode.kind in kinds]
+        """In order of time."""
+        found = [episode for kind in kinds for episode in self.by_kind.get(kind, ())]
+        return sorted(found, key=_START) if len(kinds) > 1 else found
 
     def extremes(self) -> dict[str, Episode]:
         """What a reviewer confirms on the ECG, by title."""
+        return dict(self._extremes)
+
+    @cached_property
+    def _extremes(self) -> dict[str, Episode]:
         start_s, end_s, rate_bpm = self.windows
         found: dict[str, Episode | None] = {}
+        rounded_bpm = rate_bpm.round(6)
         for title, pick in ((SLOWEST_RATE, np.argmin), (FASTEST_RATE, np.argmax)):
             if len(rate_bpm):
-                at = pick(rate_bpm.round(6))
+                at = pick(rounded_bpm)
                 span_s = float(start_s[at]), float(end_s[at])
                 found[title] = Episode("rate", *span_s, rate_bpm=float(rate_bpm[at]))
         for title, kind in _LONGEST.items():
-            found[title] = max(self.of_kind(kind), key=lambda e: e.duration_s, default=None)
+            found[title] = max(self.of_kind(kind), key=_LENGTH, default=None)
+        longest = max(self.of_kind("pause", "long_interval"), key=_LENGTH, default=None)
+        found[LONGEST_UNCONFIRMED] = longest if longest and longest.kind != "pause" else None
         for family, name in (("v", "ventricular"), ("s", "supraventricular")):
             runs = self.of_kind(*RUN_KINDS[family])
             found[f"Longest {name} run"] = max(runs, key=lambda e: e.beats or 0, default=None)
@@ -96,27 +116,32 @@ def extremes_of(detail: object) -> dict[str, Episode]:
     return detail.extremes() if isinstance(detail, Findings) else {}
 
 
-def find(study: Study, settings: Settings) -> Findings:
+def find(study: Study, settings: Settings, earlier: Rates | None = None) -> Findings:
+    """The `rates` of earlier findings save time if they still hold."""
     tachogram, sequence = tachogram_of(study), sequence_of(study)
+    rates = rates_of(tachogram, settings, earlier)
     atria = Atria(study, waves) if (waves := study.recording.waves) else None
     long = list(long_intervals(study, tachogram, settings))
     pauses = [*(episode for episode in long if episode.kind == "pause"), *silences(study, settings)]
+    pauses = atria.with_causes(pauses) if atria else pauses
+    fibrillating = list(fibrillation(study, tachogram, settings))
     episodes = [
-        *fibrillation(study, tachogram, settings),
-        *(atria.with_causes(pauses) if atria else pauses),
+        *fibrillating,
+        *pauses,
         *(episode for episode in long if episode.kind != "pause"),
         *blocks(study, tachogram),
-        *rate_episodes(tachogram, settings),
+        *rates.episodes,
         *labelled_rhythms(study, tachogram),
         *ectopic_episodes(sequence, settings, stretches_of(study.recording.spans, SpanKind.SVT)),
     ]
     return Findings(
         tachogram,
         sequence,
-        tachogram.window_rates(settings["rate_window_s"]),
-        sorted(episodes, key=lambda episode: episode.start_s),
-        in_counted_af(tachogram, episodes),
-        unknown_conduction(study, atria, episodes) | _unknown(study, tachogram, settings),
+        rates.windows,
+        sorted(episodes, key=_START),
+        in_counted_af(tachogram, fibrillating),
+        unknown_conduction(study, atria, pauses) | _unknown(study, tachogram, settings),
+        rates,
     )
 
 
@@ -145,6 +170,7 @@ def _unknown(study: Study, tachogram: Tachogram, settings: Settings) -> dict[str
 def _analysable_s(study: Study, tachogram: Tachogram) -> float:
     """With the moments before the first beat and after the last, which matter in a short strip."""
     intervals, usable = tachogram.intervals, tachogram.usable
-    start_s, end_s = float(intervals.start_s[usable][0]), float(intervals.end_s[usable][-1])
+    start_s = float(intervals.start_s[usable.argmax()])
+    end_s = float(intervals.end_s[-1 - usable[::-1].argmax()])
     edges_s = seen_length_s(study, start_s, end_s) - (end_s - start_s)
-    return round(float(intervals.rr_s[usable].sum()) + edges_s, 4)
+    return round(float(tachogram.usable_rr_s.sum()) + edges_s, 4)

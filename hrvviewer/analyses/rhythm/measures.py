@@ -11,7 +11,8 @@ from hrvviewer.analyses.rhythm.episodes import STANDSTILL
 from hrvviewer.analyses.rhythm.findings import FASTEST_RATE, RUN_KINDS, SLOWEST_RATE, Findings
 from hrvviewer.analyses.rhythm.labels import LABELLED
 from hrvviewer.model.clock import HOUR_S
-from hrvviewer.model.spans import HIGH_GRADE
+from hrvviewer.model.result import format_number
+from hrvviewer.model.spans import BLOCKED, HIGH_GRADE
 
 Values = dict[str, float | str]
 
@@ -85,27 +86,32 @@ NONE_MARKED = "none was marked"
 
 def values_of(findings: Findings) -> Values:
     """Everything but VF, which needs no beats, and aberration."""
-    letters, count = findings.sequence.letters, Counter(e.kind for e in findings.episodes)
+    sequence, count = findings.sequence, Counter({k: len(e) for k, e in findings.by_kind.items()})
     beats = len(findings.sequence.beat_times_s)
     pauses, af = findings.of_kind("pause"), findings.of_kind("af")
     rr_s = findings.tachogram.intervals.rr_s
-    analysable_s, af_rr_s = rr_s[findings.tachogram.usable].sum(), rr_s[findings.in_af]
+    analysable_s, af_rr_s = findings.tachogram.usable_rr_s.sum(), rr_s[findings.in_af]
     by_topic: dict[str, Values] = {
-        family: _ectopic_values(findings, family, beats - letters.count("Z")) for family in FAMILIES
+        family: _ectopic_values(findings, family, beats - sequence.count("Z"))
+        for family in FAMILIES
     }
     by_topic["v"] |= {
         "vt_episodes": count["vt"],
         "vt_sustained": sum(run.remark == "sustained" for run in findings.of_kind("vt")),
-        "fusion_beats": letters.count("F"),
-        "paced_beats": letters.count("P"),
-        "unclassified_beats": letters.count("Q"),
+        "fusion_beats": sequence.count("F"),
+        "paced_beats": sequence.count("P"),
+        "unclassified_beats": sequence.count("Q"),
     }
     by_topic["s"]["svt_episodes"] = count["svt"]
-    by_topic["premature"]["artefact_beats"] = letters.count("X")
+    by_topic["premature"]["artefact_beats"] = sequence.count("X")
+    unconfirmed_s = [e.duration_s for e in findings.of_kind("long_interval", "silence")]
+    no_pause = NONE_FOUND
+    if unconfirmed_s:
+        no_pause = f"none is confirmed, but {format_number(max(unconfirmed_s))} s may be one"
     by_topic["pause"] = {
         "pauses": len(pauses),
         "long_pauses": sum(pause.remark == "long" for pause in pauses),
-        "longest_pause": max((pause.duration_s for pause in pauses), default=NONE_FOUND),
+        "longest_pause": max((pause.duration_s for pause in pauses), default=no_pause),
     }
     by_topic["af"] = {
         "af_burden": 100 * af_rr_s.sum() / (analysable_s or np.inf),
@@ -118,12 +124,10 @@ def values_of(findings: Findings) -> Values:
     by_topic["flutter"]["flutter_burden"] = 100 * flutter_s / (analysable_s or np.inf)
     values: Values = {
         "beats": beats,
-        "beats_in_noise": letters.count("Z"),
+        "beats_in_noise": sequence.count("Z"),
         "analysable": analysable_s / HOUR_S,
         "long_intervals": count["long_interval"],
-        "longest_unconfirmed": max(
-            (e.duration_s for e in findings.of_kind("long_interval", "silence")), default=NONE_FOUND
-        ),
+        "longest_unconfirmed": max(unconfirmed_s, default=NONE_FOUND),
         **_rates(findings),
         **_labelled_values(findings),
     }
@@ -144,7 +148,9 @@ def _labelled_values(findings: Findings) -> Values:
 
 
 def _conduction_values(findings: Findings) -> dict[str, Values]:
-    begun = [episode for episode in findings.episodes if not episode.continued]
+    begun = [
+        e for e in findings.of_kind("flutter", "pause", "silence", *BLOCKED) if not e.continued
+    ]
     count = Counter(episode.kind for episode in begun)
     by_topic: dict[str, Values] = {
         kind: {f"{kind}_episodes": count[kind]}
@@ -162,7 +168,7 @@ def _conduction_values(findings: Findings) -> dict[str, Values]:
 
 
 def _rates(findings: Findings) -> Values:
-    rr_s = findings.tachogram.intervals.rr_s[findings.tachogram.usable]
+    rr_s = findings.tachogram.usable_rr_s
     values: Values = {"hr_mean": 60 / rr_s.mean() if len(rr_s) else "no interval is usable"}
     extremes, too_short = findings.extremes(), "no unbroken stretch fills the window"
     for name, title in (("hr_min", SLOWEST_RATE), ("hr_max", FASTEST_RATE)):
@@ -175,7 +181,7 @@ def _rates(findings: Findings) -> Values:
 
 
 def _ectopic_values(findings: Findings, family: str, beats: int) -> Values:
-    ectopic = findings.sequence.letters.count(FAMILIES[family])
+    ectopic = findings.sequence.count(FAMILIES[family])
     couplets = len(findings.of_kind(f"{family}_couplet"))
     run_beats = [run.beats or 0 for run in findings.of_kind(*RUN_KINDS[family])]
     values: Values = {

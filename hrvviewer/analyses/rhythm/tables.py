@@ -1,12 +1,14 @@
 """The tables and the plot of the rhythm analysis."""
 
 from collections.abc import Mapping, Sequence
+from heapq import nlargest
+from operator import itemgetter
 
 import numpy as np
 
 from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, Episode
 from hrvviewer.analyses.rhythm.findings import RUN_KINDS, Findings
-from hrvviewer.model.arrays import Floats, Ints
+from hrvviewer.model.arrays import Flags, Floats, Ints
 from hrvviewer.model.clock import HOUR_S
 from hrvviewer.model.danger import WITHOUT_BEATS
 from hrvviewer.model.plot import Axis, Band, Line, Plot
@@ -29,9 +31,17 @@ _DETAILS = (
     Column("remark", "Remark"),
     Column("cause", "Cause"),
 )
+_LENGTH = itemgetter(3)
 _KIND = Column("kind", "Finding", wording=EPISODE_TITLES)
 _RANK = {kind: index for index, kind in enumerate(EPISODE_TITLES)}
 _RANK |= dict.fromkeys(WITHOUT_BEATS, _RANK["pause"])
+
+
+class _UncheckedTable(Table):
+    """For rows that are sound by construction, and too many to check after every edit."""
+
+    def __post_init__(self) -> None:
+        pass
 
 
 def by_seriousness(episodes: Sequence[Episode]) -> list[Episode]:
@@ -42,10 +52,13 @@ def by_seriousness(episodes: Sequence[Episode]) -> list[Episode]:
 def episode_tables(
     episodes: Sequence[Episode], extremes: Mapping[str, Episode]
 ) -> dict[str, Table]:
-    by_kind: dict[str, list[Episode]] = {}
-    for episode in sorted(episodes, key=lambda e: (_RANK[e.kind], -e.duration_s)):
-        by_kind.setdefault(episode.kind, []).append(episode)
-    longest = [episode for kind in by_kind.values() for episode in kind[:_PRINTED_OF_A_KIND]]
+    rows = tuple([_row(episode.kind, episode) for episode in episodes])
+    by_kind: dict[Cell, list[tuple[Cell, ...]]] = {kind: [] for kind in EPISODE_TITLES}
+    for row in rows:
+        by_kind[row[0]].append(row)
+    longest = [
+        row for kind in by_kind.values() for row in nlargest(_PRINTED_OF_A_KIND, kind, _LENGTH)
+    ]
     return {
         "extremes": Table(
             "Extremes",
@@ -55,14 +68,9 @@ def episode_tables(
         "longest": Table(
             f"The {_PRINTED_OF_A_KIND} longest of each kind",
             (_KIND, *_DETAILS),
-            tuple(_row(episode.kind, episode) for episode in longest),
+            tuple(longest),
         ),
-        "episodes": Table(
-            "All episodes",
-            (_KIND, *_DETAILS),
-            tuple(_row(episode.kind, episode) for episode in episodes),
-            printed=False,
-        ),
+        "episodes": _UncheckedTable("All episodes", (_KIND, *_DETAILS), rows, printed=False),
     }
 
 
@@ -72,30 +80,31 @@ def hourly_table(findings: Findings, recording: Recording) -> Table:
     lead_in_s = recording.clock.offset_s % HOUR_S
     hours = int((max(recording.duration_s, intervals.end_s[-1]) + lead_in_s) // HOUR_S) + 1
 
-    def hour_of(time_s: Floats) -> Ints:
-        return ((time_s + lead_in_s) // HOUR_S).astype(np.int64).clip(0)
+    hours_s = HOUR_S * np.arange(1, hours) - lead_in_s
 
-    def total(time_s: Floats, weights: Floats | None = None) -> list[float]:
-        return list(np.bincount(hour_of(time_s), weights, hours).tolist())
+    def total(time_s: Floats, weights: Floats | Flags | None = None) -> list[float]:
+        edges = _edges(time_s, hours_s)
+        sums = np.diff(edges) if weights is None else _reduced(np.add, weights, edges, 0)
+        return list(sums.tolist())
 
     def started(*kinds: str) -> list[float]:
         return total(np.array([episode.start_s for episode in findings.of_kind(*kinds)]))
 
     end_s, rr_s, sequence = intervals.end_s, intervals.rr_s, findings.sequence
-    analysable_s = total(end_s[usable], rr_s[usable])
+    analysable_s = total(end_s, rr_s * usable)
 
     def per_time(amounts: list[float], factor: float) -> list[Cell]:
         return [factor * a / t if t else None for a, t in zip(amounts, analysable_s, strict=True)]
 
     window_s, _, rate_bpm = findings.windows
-    slowest, fastest = _ranges(hour_of(window_s), rate_bpm, hours)
+    slowest, fastest = _ranges(rate_bpm, _edges(window_s, hours_s))
     columns: dict[tuple[str, str, str], Sequence[Cell]] = {
         ("analysable_min", "Analysed (min)", ""): [time_s / 60 for time_s in analysable_s],
         ("beats", "Beats", ""): (beats := total(sequence.beat_times_s)),
         ("hr_min", "Min (bpm)", ""): [
             None if np.isnan(rate) else rate for rate in slowest.tolist()
         ],
-        ("hr_mean", "Mean (bpm)", ""): per_time(total(end_s[usable]), 60),
+        ("hr_mean", "Mean (bpm)", ""): per_time(total(end_s, usable), 60),
         ("hr_max", "Max (bpm)", ""): [
             None if np.isnan(rate) else rate for rate in fastest.tolist()
         ],
@@ -162,38 +171,45 @@ def _rhythm_at(findings: Findings, marker: Marker) -> tuple[float | None, str]:
 def rate_plot(findings: Findings, recording: Recording, window_s: float) -> Plot:
     start_s, end_s, rate_bpm = findings.windows
     step_s = max(recording.duration_s / _TREND_STEPS, window_s)
-    step = ((start_s + end_s) / 2 // step_s).astype(np.int64)
-    steps = int(step.max(initial=0)) + 1
-    count = np.bincount(step, minlength=steps)
-    mean_bpm = np.bincount(step, rate_bpm, steps) / np.where(count, count, np.nan)
+    middle_s = (start_s + end_s) / 2
+    steps = int(middle_s.max(initial=0) // step_s) + 1
+    edges = _edges(middle_s, step_s * np.arange(1, steps))
+    mean_bpm = _reduced(np.add, rate_bpm, edges, np.nan) / np.diff(edges).clip(1)
     time_s = (np.arange(steps) + 0.5) * step_s
     return Plot(
         "Range of the rate",
         Axis(recording.clock.axis_title, clock=True, limits=(0, max(recording.duration_s, 1))),
         Axis("Rate", "bpm"),
         (
-            Band(time_s, *_ranges(step, rate_bpm, steps), "Slowest to fastest"),
+            Band(time_s, *_ranges(rate_bpm, edges), "Slowest to fastest"),
             Line(time_s, mean_bpm, "Mean", width=1),
         ),
         f"Rates over {window_s:g} s, gathered in steps of {step_s:.0f} s.",
     )
 
 
-def _ranges(group: Ints, values: Floats, groups: int) -> tuple[Floats, Floats]:
-    """The least and greatest value of each ascending group; NaN for an empty one."""
-    least, greatest = np.full((2, groups), np.nan)
-    present, firsts = np.unique(group, return_index=True)
-    if len(present):
-        least[present] = np.minimum.reduceat(values, firsts)
-        greatest[present] = np.maximum.reduceat(values, firsts)
-    return least, greatest
+def _edges(time_s: Floats, bounds_s: Floats) -> Ints:
+    """Where each group of ascending times starts, and where the last one stops."""
+    return np.concatenate([[0], np.searchsorted(time_s, bounds_s), [len(time_s)]])
+
+
+def _reduced(operation: np.ufunc, values: Floats | Flags, edges: Ints, empty: float) -> Floats:
+    reduced, filled = np.full(len(edges) - 1, float(empty)), np.diff(edges) > 0
+    reduced[filled] = operation.reduceat(values, edges[:-1][filled], dtype=float)
+    return reduced
+
+
+def _ranges(values: Floats, edges: Ints) -> tuple[Floats, Floats]:
+    """The least and greatest value of each group; NaN for an empty one."""
+    return _reduced(np.minimum, values, edges, np.nan), _reduced(np.maximum, values, edges, np.nan)
 
 
 def _row(name: str, episode: Episode) -> tuple[Cell, ...]:
-    times_s = episode.start_s, episode.end_s, episode.duration_s
     return (
         name,
-        *times_s,
+        episode.start_s,
+        episode.end_s,
+        episode.duration_s,
         episode.beats,
         episode.rate_bpm,
         episode.remark or None,

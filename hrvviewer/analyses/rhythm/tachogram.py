@@ -1,6 +1,7 @@
 """The intervals from which rates are taken, and the rate over a moving window."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,6 +34,10 @@ class Tachogram:
     empty: Flags
     timed: Flags
 
+    @cached_property
+    def usable_rr_s(self) -> Floats:
+        return self.intervals.rr_s[self.usable]
+
     def between(self, start_s: float, end_s: float) -> tuple[int, float | None]:
         """The number of beats in a stretch, and their mean rate."""
         within = slice(*np.searchsorted(self.intervals.end_s, (start_s, end_s), side="right"))
@@ -42,12 +47,13 @@ class Tachogram:
     def window_rates(self, window_s: float) -> tuple[Floats, Floats, Floats]:
         """Start, end and rate of the fewest unbroken intervals that fill the window, from each."""
         intervals = self.intervals
-        first = np.arange(len(intervals))
-        last = np.searchsorted(intervals.end_s, intervals.start_s + window_s - 1e-8)
-        breaks = np.append(0, np.cumsum(np.append(~self.timed, True)))
-        whole = breaks[last + 1] == breaks[first]
-        start_s, end_s = intervals.start_s[whole], intervals.end_s[last[whole]]
-        return start_s, end_s, 60 * (last - first + 1)[whole] / (end_s - start_s)
+        last = np.searchsorted(intervals.end_s, intervals.start_s + (window_s - 1e-8))
+        breaks = np.append(np.flatnonzero(~self.timed), len(intervals))
+        next_break = np.repeat(breaks, np.diff(breaks, prepend=-1))[:-1]
+        first = np.flatnonzero(last < next_break)
+        last = last[first]
+        start_s, end_s = intervals.start_s[first], intervals.end_s[last]
+        return start_s, end_s, 60 * (last - first + 1) / (end_s - start_s)
 
 
 def believes_long_intervals(study: Study) -> bool:

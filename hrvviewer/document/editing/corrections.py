@@ -1,21 +1,20 @@
 """Corrections of beats and spans. Each takes a review and returns the corrected one."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from hrvviewer.beats.rhythms.pauses import confirmed_pauses
 from hrvviewer.beats.rhythms.timing import (
     DEFAULT_PREMATURITY_PERCENT,
     in_af_episode,
     sudden_tachycardia,
     with_prematurity,
 )
+from hrvviewer.document.editing.pauses import with_pauses_following
 from hrvviewer.document.state.review import Review
-from hrvviewer.model.arrays import Flags, Floats
+from hrvviewer.model.arrays import Flags
 from hrvviewer.model.beats import (
     COLUMNS,
     CONDUCTED,
@@ -25,8 +24,8 @@ from hrvviewer.model.beats import (
     Timing,
     same_shape_as,
 )
-from hrvviewer.model.errors import FileError, SettingError
-from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SAME_BEAT_S
+from hrvviewer.model.errors import SettingError
+from hrvviewer.model.intervals import SAME_BEAT_S
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Event
 from hrvviewer.model.spans import (
@@ -57,7 +56,6 @@ _OVERRULED_BY: dict[SpanKind, tuple[SpanKind, ...]] = {
     SpanKind.VF: BLOCKED,
 }
 _Stretch = TypeVar("_Stretch", Span, Event)
-_MOST_CHECKED_INTERVALS = 50
 _CONTEXT_BEATS = 200
 _TIMING_OF_CLASS = {
     BeatClass.S: Timing.PREMATURE,
@@ -66,12 +64,26 @@ _TIMING_OF_CLASS = {
 }
 
 
+def would_change(beats: Beats, chosen: Flags, beat_class: BeatClass) -> Flags:
+    """Those of the chosen that do not have this class already."""
+    differs: Flags = beats.label != beat_class
+    if beats.tentative is not None:
+        differs |= beats.tentative
+    if beats.timing is not None:
+        differs |= beats.timing != _TIMING_OF_CLASS.get(beat_class, Timing.REGULAR)
+    return chosen & differs
+
+
 def relabel(review: Review, chosen: Flags, beat_class: BeatClass) -> Review:
     """Beats that leave the rest of their template behind form a new one."""
     beats = review.beats
     values = {"label": beat_class, "corrected": True, "tentative": False}
     if beat_class not in CONDUCTED:
+        # N and S are set even so, since a threshold of prematurity may show them otherwise.
+        chosen = would_change(beats, chosen, beat_class)
         values["aberrant"] = False
+    if not chosen.any():
+        return review
     values["timing"] = _TIMING_OF_CLASS.get(beat_class, Timing.REGULAR)
     columns: dict[str, Any] = {
         name: np.where(chosen, column.dtype.type(value), column)
@@ -80,8 +92,11 @@ def relabel(review: Review, chosen: Flags, beat_class: BeatClass) -> Review:
     }
     if beats.template is not None:
         kin = same_shape_as(beat_class)
-        stays = np.unique(beats.template[~chosen & ~np.isin(beats.label, kin)])
-        parting = chosen & np.isin(beats.template, stays[stays != NO_TEMPLATE])
+        foreign = ~chosen & (beats.label != kin[0]) & (beats.label != kin[-1])
+        stays = np.zeros(int(beats.template.max()) + 1, dtype=bool)
+        stays[beats.template[foreign]] = True
+        stays[NO_TEMPLATE] = False
+        parting = np.flatnonzero(chosen)[stays[beats.template[chosen]]]
         template = beats.template.copy()
         template[parting] = (
             template.max() + 1 + np.unique(template[parting], return_inverse=True)[1]
@@ -112,6 +127,8 @@ def insert_beat(review: Review, time_s: float, recording: Recording) -> Review:
 def move_beat(review: Review, index: int, time_s: float, recording: Recording) -> Review:
     """Raises SettingError if there is no room for it."""
     beats = review.beats
+    if time_s == beats.time_s[index]:
+        return review
     row = {name: c[index] for name in COLUMNS if (c := getattr(beats, name)) is not None}
     others = beats.taken(np.arange(len(beats)) != index)
     moved = _with_beat(others, time_s, row | {"corrected": True}, recording)
@@ -149,9 +166,14 @@ def mark(review: Review, kind: SpanKind, start_s: float, end_s: float, remark: s
     """
     if not start_s < end_s:
         raise SettingError("the stretch has no length")
+    kinds = (kind, *_OVERRULED_BY.get(kind, ()))
+    met = [s for s in review.spans if s.kind in kinds and s.start_s < end_s and s.end_s > start_s]
+    alike = all((s.kind, s.remark, s.suspected) == (kind, remark, False) for s in met)
+    if alike and not len(without(np.array([[start_s, end_s]]), stretches_of(met, kind))):
+        return review
     if kind is SpanKind.FLUTTER:
         review = mark(review, SpanKind.AF, start_s, end_s)
-    left = _cut(review.spans, (kind, *_OVERRULED_BY.get(kind, ())), start_s, end_s)
+    left = _cut(review.spans, kinds, start_s, end_s)
     return _with_spans(review, (*left, Span(kind, start_s, end_s, remark=remark)))
 
 
@@ -230,24 +252,4 @@ def _with_beat(beats: Beats, time_s: float, row: dict[str, Any], recording: Reco
 
 
 def _retimed(review: Review, beats: Beats, recording: Recording) -> Review:
-    """Pauses follow the beats: one that is cut in two goes, and new long intervals are checked."""
-    long_s = _long_intervals_s(beats.time_s)
-
-    def stands(pause: Span) -> bool:
-        if not pause.suspected:
-            return (pause.start_s, pause.end_s) in long_s
-        return not np.any((beats.time_s > pause.start_s) & (beats.time_s < pause.end_s))
-
-    spans = [span for span in review.spans if span.kind is not SpanKind.PAUSE or stands(span)]
-    before_s = _long_intervals_s(review.beats.time_s)
-    # The rest stay listed as unconfirmed, so that a large deletion does not hold up the window.
-    for ends_s in sorted(long_s - before_s)[:_MOST_CHECKED_INTERVALS]:
-        pair = Beats(np.array(ends_s), np.zeros(2, np.uint8), beats.resolution_s, "")
-        with suppress(FileError):  # An ECG that has gone away confirms nothing.
-            spans += confirmed_pauses(replace(recording, beats=pair, spans=review.spans))
-    return replace(review, beats=beats, spans=tuple(spans))
-
-
-def _long_intervals_s(time_s: Floats) -> set[tuple[float, float]]:
-    long = np.diff(time_s) > LONGEST_UNCONFIRMED_S
-    return set(zip(time_s[:-1][long].tolist(), time_s[1:][long].tolist(), strict=True))
+    return with_pauses_following(review, replace(review, beats=beats), recording)

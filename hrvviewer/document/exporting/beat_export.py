@@ -22,6 +22,11 @@ from hrvviewer.readers.wfdb.labels import RHYTHMS, code_of
 _MARK = "Exported by hrvviewer"
 _TEXT_MARK = f"# {_MARK}".encode()
 _SYMBOLS = {beat_class: beat_class.name for beat_class in BeatClass} | {BeatClass.P: "/"}
+_RHYTHM_NAMES = {kind: names[0] for kind, names in RHYTHMS.items() if kind is not SpanKind.VF} | {
+    SpanKind.SVT: "(SVTA",
+    SpanKind.JUNCTIONAL: "(NOD",
+    SpanKind.FIRST_DEGREE_BLOCK: "(BI",
+}
 _SKIP, _SUBTYPE, _TEXT = 59, 61, 63
 _LONGEST_STEP, _LONGEST_SKIP = 1023, 2**31 - 1
 _UNREADABLE = 255
@@ -151,6 +156,8 @@ def _rate_hz(beats: Beats) -> float:
 
 def _entries(recording: Recording, beats: Beats, rate_hz: float) -> Iterator[_Entry]:
     symbols = np.array([_SYMBOLS[beat_class] for beat_class in BeatClass])[beats.label]
+    if beats.aberrant is not None:
+        symbols[beats.aberrant & (beats.label == BeatClass.S)] = "a"
     if beats.tentative is not None:
         symbols[beats.tentative] = "?"
     samples = np.round(beats.time_s * rate_hz).astype(np.int64).tolist()
@@ -174,11 +181,11 @@ def _rhythm_changes(recording: Recording, rate_hz: float) -> dict[int, str]:
     starts: dict[int, str] = {}
     ends: dict[int, str] = {}
     taken: Floats = np.zeros((0, 2))
-    for kind in (kind for kind in RHYTHMS if kind is not SpanKind.VF):
+    for kind, name in _RHYTHM_NAMES.items():
         own = without(np.round(stretches_of(recording.spans, kind) * rate_hz), taken)
         taken = np.concatenate([taken, own])
         for start, end in own.astype(np.int64).tolist():
-            starts[start], ends[end] = RHYTHMS[kind][0], "(N"
+            starts[start], ends[end] = name, "(N"
     return ends | starts
 
 

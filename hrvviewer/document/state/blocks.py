@@ -31,6 +31,8 @@ from hrvviewer.model.waves import Waves
 
 _HIDING = (*UNREADABLE, SpanKind.AF)
 _CONTEXT_BEATS = 30
+# To the search for block, a beat is conducted, ventricular or paced.
+_ROLE = np.array([{"V": 1, "F": 1, "P": 2}.get(c.name, 0) for c in BeatClass], np.uint8)
 _REFRACTORY_S, _SPIKE_TO_BEAT_S, _SPIKE_TO_P_S = 0.35, 0.35, 0.2
 
 
@@ -39,7 +41,10 @@ def with_blocks_following(old: Review, new: Review, waves: Waves | None) -> Revi
     if waves is None or not len(touched := _touched(old, new)):
         return new
     near = _widened(touched, new.beats.time_s, _CONTEXT_BEATS)
-    before, after = (_found(review, waves, near) for review in (old, new))
+    after = _found(new, waves, near)
+    if not after and not any(span.kind in BLOCKED and span.suspected for span in new.spans):
+        return new  # There is nothing to gain or lose.
+    before = _found(old, waves, near)
     if {span.remark for span in before} != {span.remark for span in after}:
         # The type is that of a whole episode, which may reach further.
         typed = [span for span in new.spans if span.kind is SpanKind.AV_BLOCK and span.suspected]
@@ -78,13 +83,11 @@ def _touched(old: Review, new: Review) -> Floats:
 
 
 def _changed_s(old: Beats, new: Beats) -> Floats:
-    """The times of the beats that only one has, or that differ in more than N against S."""
-    kinds = [
-        np.where(beats.label == BeatClass.S, np.uint8(BeatClass.N), beats.label)
-        for beats in (old, new)
-    ]
+    """The times of the beats that only one has, or that that the search for block tells apart."""
     if np.array_equal(old.time_s, new.time_s):
-        return np.asarray(old.time_s[kinds[0] != kinds[1]])
+        at = np.flatnonzero(old.label != new.label)
+        return np.asarray(old.time_s[at[_ROLE[old.label[at]] != _ROLE[new.label[at]]]])
+    kinds = [_ROLE[beats.label] for beats in (old, new)]
     shared = min(len(old), len(new))
 
     def in_step(way: int) -> int:
@@ -108,6 +111,8 @@ def _within(time_s: Floats, stretches: Floats) -> Ints:
 
 def _widened(stretches: Floats, time_s: Floats, beats: int) -> Floats:
     """By this many beats to either side, or beyond the recording where there are fewer."""
+    if not len(stretches):
+        return stretches
     edges_s = np.concatenate([[-1], time_s, [LONGEST_RECORDING_S]])
     first = np.searchsorted(time_s, stretches[:, 0], side="left") + 1 - beats
     last = np.searchsorted(time_s, stretches[:, 1], side="right") + beats
