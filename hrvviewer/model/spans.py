@@ -103,7 +103,7 @@ def overlapping(start_s: Floats, end_s: Floats, spans: Iterable[Span]) -> Flags:
     touched = np.zeros(len(start_s), dtype=bool)
     from_s, to_s = np.array([(span.start_s, span.end_s) for span in spans]).reshape(-1, 2).T
     firsts, stops = np.searchsorted(end_s, from_s, side="right"), np.searchsorted(start_s, to_s)
-    for first, stop in zip(firsts.tolist(), stops.tolist(), strict=True):
+    for first, stop in np.column_stack([firsts, stops]).tolist():
         touched[first:stop] = True
     return touched
 
