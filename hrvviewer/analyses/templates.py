@@ -1,5 +1,7 @@
 """The morphology templates: how many beats each holds, and what they look like."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hrvviewer.analyses.parameters import Settings
@@ -17,6 +19,9 @@ from hrvviewer.model.scope import within_ranges
 WAVE_S = (-0.28, 0.44)
 _SAMPLED_BEATS = 15
 _PLOTTED_OF_A_CLASS = 3
+_COMPARED_S = np.arange(-0.2, 0.3, 0.01)
+_COMPARED_LEADS = 3
+_BLOCK_S, _SKIPPED_S = 600.0, 30.0
 
 
 def beat_waves_mv(lead: Lead, time_s: Floats) -> tuple[Floats, Floats]:
@@ -33,6 +38,27 @@ def typical_wave_mv(lead: Lead, time_s: Floats) -> tuple[Floats, Floats]:
     lag_s, waves_mv = beat_waves_mv(lead, time_s[:: -(-len(time_s) // _SAMPLED_BEATS)])
     whole_mv = waves_mv[np.isfinite(waves_mv).all(axis=1)]
     return lag_s, np.median(whole_mv, axis=0) if len(whole_mv) else waves_mv[0]
+
+
+def shape_distances_mv(leads: Sequence[Lead], time_s: Floats, progress: Progress) -> Floats:
+    """How far each beat lies from their median shape, as the root mean square over the leads.
+
+    The signal is read in blocks, leaving out the long stretches that hold none of the beats.
+    """
+    leads, squares = leads[:_COMPARED_LEADS], np.zeros(len(time_s))
+    breaks = (np.diff(time_s) > _SKIPPED_S) | (np.diff(time_s // _BLOCK_S) > 0)
+    blocks = np.split(np.arange(len(time_s)), np.flatnonzero(breaks) + 1)
+    for done, lead in enumerate(leads):
+        typical_mv = np.nan_to_num(np.interp(_COMPARED_S, *typical_wave_mv(lead, time_s)))
+        lags = np.round(_COMPARED_S * lead.fs_hz).astype(int)
+        for block in blocks:
+            progress.report((done + block[0] / len(time_s)) / len(leads))
+            at = np.round(time_s[block] * lead.fs_hz).astype(int)
+            values_mv = lead.read_mv(at[0] + lags[0], at[-1] + lags[-1] + 1)
+            waves_mv = values_mv[(at - at[0] - lags[0])[:, None] + lags]
+            # The variance takes no notice of the baseline. A lead that is off says nothing.
+            squares[block] += np.nan_to_num((waves_mv - typical_mv).var(axis=1))
+    return np.sqrt(squares / len(leads))
 
 
 class Templates(Analysis):

@@ -15,6 +15,7 @@ from hrvviewer.beats.findings import BeatSource
 from hrvviewer.cli import options as shared
 from hrvviewer.cli.importing import import_options
 from hrvviewer.document.document import Document
+from hrvviewer.document.opening import with_saved_review
 from hrvviewer.document.pending import Opening
 from hrvviewer.model.errors import AmbiguousFileError, RefusalError
 from hrvviewer.plugin_host.host import installed_plugins
@@ -91,16 +92,17 @@ def _has_display(options: argparse.Namespace) -> bool:
 
 def _open(options: argparse.Namespace, *, may_ask: bool) -> tuple[Document | None, Opening | None]:
     """The document, or else a file about which the window must ask."""
+    if not (options.file or options.demo):
+        return None, None
+    prepare = partial(shared.apply_settings, options=options)
+    opening = Opening(options.file, import_options(options), prepare, BeatSource(options.beats))
     try:
-        if options.file or options.demo:
-            return shared.apply_settings(shared.open_source(options, defer=True), options), None
+        document = shared.open_source(options, defer=True)
     except AmbiguousFileError as error:
         if not may_ask or error.path != options.file:
             raise
-        prepare = partial(shared.apply_settings, options=options)
-        beats = BeatSource(options.beats)
-        return None, Opening(options.file, import_options(options), prepare, beats)
-    return None, None
+        return None, opening
+    return prepare(with_saved_review(document) if opening.continues_review else document), None
 
 
 def _in_background(work: Callable[[], _Value]) -> Future[_Value]:

@@ -6,6 +6,8 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from hrvviewer.analyses.parameters import Parameter, Settings
 from hrvviewer.analyses.protocol import Analysis, Need, Part, plugin_of, run_analysis
 from hrvviewer.analyses.registry import Registry, built_in_analyses
@@ -24,7 +26,7 @@ from hrvviewer.model.errors import SettingError
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import Cell, Result, counted
-from hrvviewer.model.scope import Scope
+from hrvviewer.model.scope import Period, Scope
 from hrvviewer.model.spans import SpanKind, stretches_of
 
 _PREMATURITY = "rhythm.prematurity"
@@ -61,6 +63,8 @@ class Document(Reviewed):
         Set while the pass over the ECG is still to come; no result or edit is valid until then.
     review_path
         Where it was last saved, or opened from.
+    notice
+        What the window should say about the review that lies beside the recording.
     """
 
     def __init__(self, recording: Recording, analyses: Registry | None = None) -> None:
@@ -69,6 +73,8 @@ class Document(Reviewed):
         self.source = Source(recording)
         self.awaited_beats: BeatSource | None = None
         self.review_path: Path | None = None
+        self.notice = ""
+        self._pointed_in: object = None
         self._stamps = {part: object() for part in Part}
         self._study = Study(recording, cohorts=bundled_cohorts())
         self._values: dict[str, Cell] = {}
@@ -121,6 +127,16 @@ class Document(Reviewed):
         count = sum(bool(edit.columns) or "spans" in edit.splices for edit in self._history.done)
         corrected = f", with {counted(count, 'correction')}" if count else ""
         return f"{beats.source}{corrected}" if beats else "nowhere: there are none"
+
+    def edit(
+        self, title: str, review: Review, at_s: float | None = None, *, continued: bool = False
+    ) -> bool:
+        """A template that is gone loses its tick, which a new one of its number must not get."""
+        template, ticked = review.beats.template, review.reviewed_templates
+        if ticked and template is not None and template is not self._review.beats.template:
+            left = set(np.flatnonzero(np.bincount(template)).tolist())
+            review = replace(review, reviewed_templates=tuple(n for n in ticked if n in left))
+        return super().edit(title, review, at_s, continued=continued)
 
     def mark_saved(self, path: Path) -> None:
         self.review_path, self._saved_state = path.absolute(), self.state
@@ -176,7 +192,14 @@ class Document(Reviewed):
             recording = replace(recording, beats=beats)
         if self.source.problem:
             recording = replace(recording, warnings=(self.source.problem, *recording.warnings))
-        self._study = replace(self._study, recording=recording, memo=Memo())
+        scope, earlier = self.scope, self.scope
+        if scope.period is not Period.ALL and not (
+            recording.clock.known and scope.ranges_s(recording.clock, recording.duration_s)
+        ):
+            scope = replace(scope, period=Period.ALL)  # Another start leaves none of those hours.
+        self._study = replace(self._study, recording=recording, scope=scope, memo=Memo())
+        if scope != earlier:
+            self.scope_changed.announce()
         self.inputs_changed.announce()
 
     @property
@@ -198,6 +221,18 @@ class Document(Reviewed):
             self._cursor_s = time_s
             self.cursor_moved.announce()
             self.inputs_changed.announce()
+
+    def point_at(self, time_s: float) -> None:
+        """Move the cursor as a click does: until beats are selected anew, a key changes one."""
+        newly, self._pointed_in = not self.has_pointed, self._selection
+        self.move_cursor(time_s)
+        if newly and len(self._selection):
+            self.selection_changed.announce()
+
+    @property
+    def has_pointed(self) -> bool:
+        """At some place, since the present selection was made."""
+        return self._pointed_in is self._selection
 
     @property
     def map_view(self) -> MapView:

@@ -7,8 +7,9 @@ from hrvviewer.analyses.registry import Registry
 from hrvviewer.beats.findings import BeatSource, check_source, needs_ecg_pass, with_findings
 from hrvviewer.beats.rhythms.pauses import with_confirmed_pauses
 from hrvviewer.document.document import Document
-from hrvviewer.document.saving.review_file import open_review
-from hrvviewer.document.saving.review_format import SUFFIX, is_review
+from hrvviewer.document.saving.review_file import locate_source, open_review
+from hrvviewer.document.saving.review_format import SUFFIX, is_review, unpack
+from hrvviewer.document.state.source import same_content
 from hrvviewer.model.errors import FileError, SettingError
 from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.model.progress import Progress
@@ -61,6 +62,40 @@ def open_document(
     if defer:
         document.source.fingerprint(progress)
     return document
+
+
+def with_saved_review(document: Document, progress: Progress | None = None) -> Document:
+    """The newest review of this very recording in its folder, or else the document as it is.
+
+    The `notice` of the one returned says what was found there.
+    """
+    path, progress = document.recording.path, progress or Progress()
+    if not path or document.review_path:
+        return document
+    own = []
+    for place in path.parent.glob(f"*{SUFFIX}"):
+        progress.check()
+        try:
+            saved = unpack(place, with_arrays=False)[0]
+            stamps = saved.recording.fingerprint
+            if stamps and same_content(stamps, document.source.fingerprint(progress)):
+                own.append((saved.saved, place.stat().st_mtime, place))
+            elif saved.recording.name == document.recording.name:
+                document.notice = f"{place.name} was made for other files of this name."
+        except (FileError, OSError) as error:
+            if place.stem == document.recording.name:
+                document.notice = str(error)
+    if not own:
+        return document
+    try:
+        reviewed = open_review(place := max(own)[2], document.analyses, progress)
+        if reviewed.source.problem:  # The recording has been renamed since.
+            reviewed.set_source(*locate_source(reviewed, path, progress))
+    except FileError as error:
+        document.notice = str(error)
+        return document
+    reviewed.notice = f"Continuing the review saved as {place.name}."
+    return reviewed
 
 
 def read_as_stored(

@@ -17,3 +17,8 @@ class Opening:
     options: ImportOptions = field(default_factory=ImportOptions)
     prepare: Callable[[Document], Document] = lambda document: document
     beats: BeatSource = BeatSource.AUTO
+
+    @property
+    def continues_review(self) -> bool:
+        """Whoever says how to read the file, or which beats to take, wants a fresh start."""
+        return self.beats == BeatSource.AUTO and self.options == ImportOptions()

@@ -1,7 +1,7 @@
 """Keeps a document's results up to date in the background."""
 
 import threading
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import partial
@@ -43,8 +43,13 @@ class JobState:
 class Runner:
     """Restarts each analysis whose inputs change. Call it, and listen, on the owner's thread."""
 
-    def __init__(self, document: Document, post: Post, *, held: bool = False) -> None:
-        """While `held`, the analyses wait for `release`, so that a first frame need not."""
+    def __init__(
+        self, document: Document, post: Post, *, held: bool = False, lazy: bool = False
+    ) -> None:
+        """While `held`, the analyses wait for `release`, so that a first frame need not.
+
+        A `lazy` runner computes only what somebody wants, or starts.
+        """
         self._released = threading.Event()
         if not held:
             self.release()
@@ -55,6 +60,10 @@ class Runner:
         self._keys: dict[str, Hashable] = {}
         self._states: dict[str, JobState] = {}
         self._tasks: dict[str, Task[Result]] = {}
+        self._lazy = lazy
+        self._wants: dict[Hashable, frozenset[str]] = {}
+        self._unwanted: set[str] = set()
+        self._started: set[str] = set()
         self._summary_id = ""
         self._debounced = WaitingRoom(post)
         self._detection: Task[Recording] | None = None
@@ -71,6 +80,19 @@ class Runner:
     def state(self, analysis_id: str) -> JobState:
         return self._states[analysis_id]
 
+    def want(self, who: Hashable, analysis_ids: Iterable[str]) -> None:
+        """These take the place of what `who` wanted before. What nobody wants any more stops."""
+        self._wants[who] = frozenset(analysis_ids)
+        if self.document.awaited_beats:
+            return
+        for analysis_id in list(self._states):
+            if self._is_wanted(analysis_id):
+                if analysis_id in self._unwanted:
+                    settle_s = _AFTER_SUMMARY_S if self._summary_id else 0
+                    self._launch(self.document.request(analysis_id), settle_s)
+            elif self._stop(analysis_id):
+                self._leave(analysis_id)
+
     def can_start(self, analysis_id: str) -> bool:
         """Also when it is done, but for a place that the cursor has since left."""
         state = self.state(analysis_id)
@@ -82,7 +104,9 @@ class Runner:
         """Run an analysis that is on demand, was cancelled or failed."""
         if self.document.awaited_beats:
             self._detect()
-        elif self.can_start(analysis_id):
+            return
+        self._started.add(analysis_id)
+        if self.can_start(analysis_id):
             self._launch(self.document.request(analysis_id), settle_s=0)
 
     def cancel(self, analysis_id: str) -> None:
@@ -105,6 +129,7 @@ class Runner:
 
     def close(self) -> None:
         self.state_changed.clear()
+        self._lazy, self._unwanted = False, set()
         self.cancel_all()
         self.release()
         self.document.close()
@@ -160,10 +185,14 @@ class Runner:
                 continue
             self._keys[analysis.id] = request.key
             self._stop(analysis.id)
+            self._started.discard(analysis.id)
+            self._unwanted.discard(analysis.id)
             if result := self.document.result(analysis.id):
                 self._set(analysis.id, JobState(Status.DONE, result))
             elif analysis.on_demand:
                 self._set(analysis.id, JobState(Status.NOT_STARTED))
+            elif not self._is_wanted(analysis.id):
+                self._leave(analysis.id)
             else:
                 # What only follows the cursor or another panel's control waits for it to rest.
                 follows = analysis.shared or any(p.follows_cursor for p in analysis.parameters)
@@ -175,6 +204,15 @@ class Runner:
                         settle_s, self._summary_id = _DRAWING_S, analysis.id
                 self._launch(request, settle_s)
 
+    def _is_wanted(self, analysis_id: str) -> bool:
+        wants = (self._started, *self._wants.values())
+        return not self._lazy or any(analysis_id in wanted for wanted in wants)
+
+    def _leave(self, analysis_id: str) -> None:
+        self._unwanted.add(analysis_id)
+        if self._states.get(analysis_id) != (idle := JobState(Status.NOT_STARTED)):
+            self._set(analysis_id, idle)
+
     def _stop(self, analysis_id: str) -> bool:
         """False if it was neither running nor about to."""
         if analysis_id == self._summary_id:
@@ -184,6 +222,7 @@ class Runner:
         return bool(self._debounced.take(analysis_id) or task)
 
     def _launch(self, request: Request, settle_s: float) -> None:
+        self._unwanted.discard(request.analysis.id)
         if settle_s:
             self._debounced.put(request.analysis.id, settle_s, partial(self._begin, request))
         else:

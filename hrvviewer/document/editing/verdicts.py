@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, Episode
 from hrvviewer.analyses.rhythm.findings import episodes_of, extremes_of
 from hrvviewer.analyses.rhythm.tables import by_seriousness
 from hrvviewer.document.editing import corrections
+from hrvviewer.document.editing.alternatives import ECTOPIC, alternatives_to
 from hrvviewer.document.state.review import Review
-from hrvviewer.model.beats import BeatClass, Beats, Timing
+from hrvviewer.model.beats import Beats
 from hrvviewer.model.clock import format_duration
-from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S
 from hrvviewer.model.result import Event
 from hrvviewer.model.spans import BLOCKED, Span, SpanKind
 
@@ -23,9 +21,6 @@ _SPAN_KINDS: dict[str, tuple[SpanKind, ...]] = {
     "vf": (SpanKind.VF,),
     **{kind.value: (kind,) for kind in BLOCKED},
 }
-_ECTOPIC = {"v": BeatClass.V, "vt": BeatClass.V, "s": BeatClass.S, "svt": BeatClass.S}
-_ECTOPIC["premature"] = BeatClass.Q
-_RATES = ("rate", "bradycardia", "tachycardia")
 _WHOLE_STRIP_S = 6.0
 
 
@@ -46,7 +41,7 @@ class Finding:
 
     def describe(self) -> str:
         episode = self.episode
-        counted = episode.kind.split("_")[0] in _ECTOPIC
+        counted = episode.kind.split("_")[0] in ECTOPIC
         parts = (
             f"{episode.beats} beats" if counted else None,
             format_duration(episode.duration_s) if not counted and episode.kind != "rate" else None,
@@ -110,24 +105,9 @@ def _settled(span: Span, episode: Episode) -> list[Span]:
 
 
 def reject(review: Review, episode: Episode, shown: Beats) -> tuple[Review, str]:
-    """Also what was done, in words. `shown` are the beats with the labels that the user sees."""
-    start_s, end_s = episode.start_s, episode.end_s
-    if (beat_class := _ECTOPIC.get(episode.kind.split("_")[0])) is not None:
-        ectopic = (
-            shown.label == beat_class if shown.timing is None else shown.timing == Timing.PREMATURE
-        )
-        chosen = (shown.time_s >= start_s) & (shown.time_s <= end_s) & ectopic
-        outcome = f"{np.count_nonzero(chosen)} beats relabelled N"
-        return corrections.relabel(review, chosen, BeatClass.N), outcome
-    if episode.kind != "vf" and (span_kinds := _SPAN_KINDS.get(episode.kind)):
-        outcome = "AF mark cleared" if episode.kind.startswith("af") else "its mark cleared"
-        return corrections.unmark(review, span_kinds, start_s, end_s), outcome
-    if episode.kind in _RATES:
-        # Not as noise: that would take with it the runs and pauses that make a rate extreme.
-        outcome = "left out of the extremes of rate"
-        return corrections.mark(review, SpanKind.UNRATED, start_s, end_s), outcome
-    # Anything else is wrong because its beats are, so the stretch cannot be used.
-    review = corrections.unmark(review, [SpanKind.VF, SpanKind.PAUSE, SpanKind.GAP], start_s, end_s)
-    margin_s = min(episode.duration_s, LONGEST_UNCONFIRMED_S) / 50 * (episode.kind != "vf")
-    marked = corrections.mark(review, SpanKind.NOISE, start_s + margin_s, end_s - margin_s)
-    return marked, f"{format_duration(episode.duration_s)} marked as noise"
+    """As the first of its alternatives. Also what was done, in words.
+
+    `shown` are the beats with the labels that the user sees.
+    """
+    first = alternatives_to([episode], shown)[0]
+    return first.apply(review), first.effect

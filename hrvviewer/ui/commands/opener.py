@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.beats.findings import BeatSource
 from hrvviewer.document.document import Document
-from hrvviewer.document.opening import open_document
+from hrvviewer.document.opening import open_document, with_saved_review
 from hrvviewer.document.pending import Opening
 from hrvviewer.document.saving.review_file import open_review
 from hrvviewer.document.saving.review_format import unpack
@@ -46,6 +46,8 @@ class Opener:
                 document = self._read(opening.path, opening, progress)
             except AmbiguousFileError:
                 return opening
+            if opening.continues_review:
+                document = with_saved_review(document, progress)
             if prefer_detection and document.awaited_beats:
                 document.awaited_beats = BeatSource.DETECT
             return opening.prepare(document)
