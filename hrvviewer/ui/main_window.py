@@ -5,9 +5,9 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, QSize, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QStackedWidget
+from PySide6.QtCore import QEvent, QMargins, QMimeData, QObject, QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QDialog, QFileDialog, QLineEdit, QMainWindow, QPlainTextEdit, QWidget
 
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.beats.findings import BeatSource
@@ -25,8 +25,8 @@ from hrvviewer.ui.commands.pointing import step_beat
 from hrvviewer.ui.commands.saving import LOCATE, Saving
 from hrvviewer.ui.dialogs.plugin_manager import PluginManager
 from hrvviewer.ui.frame.activities import Activities
+from hrvviewer.ui.frame.places import Place
 from hrvviewer.ui.frame.review_state import ReviewState
-from hrvviewer.ui.frame.start_page import StartPage
 from hrvviewer.ui.frame.workspace import Workspace
 from hrvviewer.ui.preferences import Preferences
 from hrvviewer.ui.system.collector import collect_on_ui_thread, return_freed_memory
@@ -35,6 +35,9 @@ from hrvviewer.ui.widgets.basics import sentence, show_message
 from hrvviewer.ui.widgets.dialogs import SettingsDialog, modal
 
 _TURN_S = 0.0005
+_FIRST_SIZE = QSize(1680, 1020)
+# The title bar and borders, whose size is not known before the window is shown.
+_FRAME = QMargins(8, 40, 8, 8)
 
 
 class MainWindow(QMainWindow):
@@ -51,34 +54,38 @@ class MainWindow(QMainWindow):
         self.runner: Runner | None = None
         self._saves = 0
         analyses = analyses or installed_plugins().analyses()
-        self.start_page = StartPage()
+        self.activities = Activities()
+        self.workspace = Workspace(analyses, preferences, self.activities.post)
+        self.workspace.layouts.load(preferences.state("layouts"))
+        self.start_page = self.workspace.start_page
         self.start_page.open_requested.connect(self.choose_file)
         self.start_page.demo_requested.connect(self.open_demo)
         self.start_page.file_chosen.connect(self.open_file)
-        self.workspace = Workspace(analyses)
         display = self.workspace.display
         display.change(**vars(preferences.look))
         display.changed.connect(lambda: setattr(preferences, "look", display.look))
-        self._pages = QStackedWidget()
-        self._pages.addWidget(self.start_page)
-        self._pages.addWidget(self.workspace)
-        self.setCentralWidget(self._pages)
-        self.activities = Activities()
+        self.setCentralWidget(self.workspace)
         self.statusBar().addWidget(self.activities, 1)
         self.review_state = ReviewState(self.activities.message.setText)
-        self.review_state.clicked.connect(self.preview_report)
+        self.review_state.clicked.connect(lambda: self.workspace.go_to(Place.REPORT))
         self.statusBar().addPermanentWidget(self.review_state)
         self.opener = Opener(self, self.activities, analyses, preferences, self._take)
         self.menus = Menus(self)
         self._connect_panels()
         self.setAcceptDrops(True)
         if not self.restoreGeometry(preferences.state("geometry") or b""):
-            self.resize(self.screen().availableSize().boundedTo(QSize(1680, 1020)))
+            self.resize(self.screen().availableSize().shrunkBy(_FRAME).boundedTo(_FIRST_SIZE))
         self.close_document()
 
     @property
     def busy(self) -> bool:
-        return self.activities.busy or bool(self.runner and self.runner.busy)
+        workspace = self.workspace
+        parts = (
+            (self.runner, workspace.beats, workspace.events, workspace.report)
+            if self.runner
+            else ()
+        )
+        return self.activities.busy or any(part.busy for part in parts)
 
     @property
     def _document(self) -> Document:
@@ -130,26 +137,21 @@ class MainWindow(QMainWindow):
         self, document: Document, recovered: Path | None = None, *, held: bool = False
     ) -> None:
         self._release_document()
+        self.workspace.unbind()
         # A script's document may lack the plugins for which this window has panels.
         if missing := [a for a in self.opener.analyses if a.id not in document.analyses]:
             document.offer(Registry([*document.analyses, *missing]))
         self._bind(document, held=held)
-        if self._pages.currentWidget() is not self.workspace:
-            self._pages.setCurrentWidget(self.workspace)
-            self.workspace.restore_layout(self.preferences.state("layout"))
-        self.workspace.strip.paper.setFocus()
+        self.workspace.go_to(Place.MAP)
         folder = self.preferences.recovery_folder
         self.saving = Saving(
             document, self.workspace, self.activities, folder, self._on_saved, recovered
         )
         self._name()
-
-    def preview_report(self) -> None:
-        from hrvviewer.ui.report.dialog import ReportDialog  # The window opens sooner without it.
-
-        self.workspace.patient.commit()
-        document, post = self._document, self.activities.post
-        modal(ReportDialog(self, document, self.preferences, post, self.commands.export_report))
+        if document.notice and document.review_path:
+            self.activities.message.setText(document.notice)
+        elif document.notice:
+            show_message(self, "The review beside this recording was not opened", document.notice)
 
     def export_report(self) -> None:
         self.commands.export_report(self.preferences.report_options)
@@ -170,20 +172,22 @@ class MainWindow(QMainWindow):
     def offer(self, analyses: Registry) -> None:
         """Change to other analyses. The open document stays, with all its work."""
         document = self.runner.document if self.runner else None
+        place = self.workspace.place
         self.workspace.patient.commit()
         if self.runner:
             for dialog in self.findChildren(SettingsDialog):
                 dialog.close()
             self.runner.close()
+            self.workspace.unbind()
         added, self.opener.analyses = self.workspace.offer(analyses), analyses
         self.menus.enable_for(None)
         self.menus.fill_listings()
         if document:
             document.offer(analyses)
             self._bind(document)
-            document.selection_changed.announce()
+            self.workspace.go_to(place)
         for name in added:
-            if is_added(analyses[name]):
+            if document and is_added(analyses[name]):
                 self.workspace.raise_dock(name)
 
     def tell_of_failed_plugins(self) -> None:
@@ -192,14 +196,10 @@ class MainWindow(QMainWindow):
             show_message(self, "A plugin could not be loaded", text)
 
     def close_document(self) -> None:
-        if self.runner:
-            self.preferences.set_state("layout", self.workspace.layout_state())
         self._release_document()
-        for dock in self.workspace.docks.values():
-            if dock.isFloating():
-                dock.hide()
+        self.workspace.unbind()
+        self.preferences.set_state("layouts", self.workspace.layouts.save())
         self.start_page.show_recent(self.preferences.recent)
-        self._pages.setCurrentWidget(self.start_page)
         self.menus.enable_for(None)
         self.review_state.hide()
         self.setWindowModified(False)
@@ -237,9 +237,22 @@ class MainWindow(QMainWindow):
         self.workspace.map_panel.scene.shut_down()
         super().closeEvent(event)
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """On Linux a text field claims the keys that export the report, which are wanted next."""
+        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride):
+            return False
+        return QKeySequence(event.keyCombination()) in self.menus.actions["Export PDF…"].shortcuts()
+
+    def _watch_typing(self, panel: QWidget) -> None:
+        for editor in (*panel.findChildren(QLineEdit), *panel.findChildren(QPlainTextEdit)):
+            editor.installEventFilter(self)
+
     def _connect_panels(self) -> None:
         workspace, actions = self.workspace, self.menus.actions
         workspace.action_asked.connect(lambda title: actions[title].trigger())
+        workspace.report.export_asked.connect(lambda options: self.commands.export_report(options))
+        workspace.report.desk_made.connect(lambda: self._watch_typing(workspace.report))
+        self._watch_typing(workspace.patient)
         for paper in (workspace.strip.paper, workspace.ecg.paper):
             paper.insertion_asked.connect(actions["Insert a beat"].trigger)
             paper.step_asked.connect(lambda direction: step_beat(self._document, direction))
@@ -248,7 +261,7 @@ class MainWindow(QMainWindow):
             )
 
     def _bind(self, document: Document, *, held: bool = False) -> None:
-        self.runner = Runner(document, self.activities.post, held=held)
+        self.runner = Runner(document, self.activities.post, held=held, lazy=True)
         self.commands = Commands(self.runner, self.workspace, self.activities)
         self.editing = Editing(document, self.workspace, self.activities)
         self.workspace.bind(self.runner)
@@ -290,6 +303,7 @@ class MainWindow(QMainWindow):
         self.setWindowModified(document.modified)
         if recent := path or document.recording.path:
             self.preferences.add_recent(recent)
+            self.start_page.show_recent(self.preferences.recent)
 
     def _release_document(self) -> None:
         for dialog in self.findChildren(QDialog):

@@ -19,6 +19,7 @@ from hrvviewer.document.document import Document
 from hrvviewer.document.opening import open_document
 from hrvviewer.document.saving.review_file import save_review
 from hrvviewer.model.beats import BeatClass
+from hrvviewer.ui.frame.places import Place
 from hrvviewer.ui.main_window import MainWindow
 from hrvviewer.ui.preferences import Preferences
 from tests.benchmarks.detection import write_record
@@ -90,10 +91,10 @@ def main():
         window.show()
         for title, repeats in (("30 min", 1), ("a day", 48), ("ten days", 480)):
             window.show_document(document := repeated(folder, repeats))
-            window.workspace.show_tab(0)
+            window.workspace.go_to(Place.MAP)
             spin_until(lambda: not window.busy)
             figures = [*np.median([relabelling_ms(window) for _ in range(3)], axis=0)]
-            window.workspace.show_tab(1)
+            window.workspace.go_to(Place.ECG)
             figures.append(scrolling_ms(window))
             document.source.fingerprint()
             figures.append(milliseconds(lambda d=document: save_review(d, folder / "a.hrvreview")))

@@ -8,6 +8,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
 from hrvviewer.document.background.task import all_tasks_end
+from hrvviewer.ui.frame.places import Place
 from hrvviewer.ui.main_window import MainWindow
 from hrvviewer.ui.preferences import Preferences
 from tests.benchmarks.editing import spin_until
@@ -31,7 +32,8 @@ def measure():
         for _ in range(4):
             for tab, path in enumerate(paths):
                 window.open_file(path)
-                window.workspace.tabs.setCurrentIndex(tab % window.workspace.tabs.count())
+                spin_until(lambda: not window.busy)
+                window.workspace.go_to(list(Place)[tab % len(Place)])
                 spin_until(lambda: not window.busy)
                 QApplication.processEvents()
                 window.close_document()

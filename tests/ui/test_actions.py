@@ -1,4 +1,4 @@
-from PySide6.QtWidgets import QToolBar, QWidget
+from PySide6.QtWidgets import QToolBar, QToolButton, QWidget
 
 from hrvviewer.document.document import Document
 from hrvviewer.ui.actions.file import FILE
@@ -26,5 +26,8 @@ def test_the_ecgs_context_menu_shares_them_too(window):
 
 def test_tool_tips_name_the_declared_keys(window):
     tips = [widget.toolTip() for widget in window.findChildren(QWidget)]
-    assert "<qt>Confirm and go on (Y)</qt>" in tips
+    assert "<qt>The next page (PgDown)</qt>" in tips
+    texts = [button.text() for button in window.findChildren(QToolButton)]
+    assert "✓ Confirm (Y)" in texts
+    tips += texts
     assert [tip for tip in tips if "{keys}" in tip] == []

@@ -15,6 +15,7 @@ from PySide6.QtGui import QFileOpenEvent
 from hrvviewer.document.background.task import all_tasks_end
 from hrvviewer.error_log import log_path
 from hrvviewer.ui.application import FileOpenFilter
+from hrvviewer.ui.frame.places import Place
 from hrvviewer.ui.system.unexpected import reporting_unexpected
 from tests.beats.synthetic import ecg_mv, steady_times_s, write_record
 from tests.support import plugin_running
@@ -111,7 +112,7 @@ def test_twenty_recordings_leak_no_memory_threads_or_files(window, settle, qtbot
         window.open_file(write_record(tmp_path / f"case{number}", values_mv))
         settle(window)
         documents.append(weakref.ref(window.runner.document.recording))
-        window.workspace.show_tab(number % window.workspace.tabs.count())
+        window.workspace.go_to(list(Place)[number % len(Place)])
         window.menus.actions["V: ventricular"].trigger()
         qtbot.wait(10)
         window.saving.give_up()
@@ -125,10 +126,10 @@ def test_twenty_recordings_leak_no_memory_threads_or_files(window, settle, qtbot
         objects = len(window.findChildren(QObject))
         return threading.active_count(), files, objects
 
-    for number in range(10):
+    for number in range(7):
         review(number)
     before = in_use()
-    for number in range(10, 20):
+    for number in range(7, 21):
         review(number)
     after = in_use()
     assert after == before

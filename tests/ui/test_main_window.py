@@ -53,7 +53,7 @@ def test_drop_a_file(window, settle, rr_file):
         )
         QApplication.sendEvent(window, event)
     settle(window)
-    assert window.workspace.header.name.text() == "intervals"
+    assert "recording intervals" in window.workspace.header.details.text()
 
 
 def test_a_bad_file_gives_a_message_and_leaves_the_document(demo_window, settle, tmp_path):
@@ -96,9 +96,13 @@ def test_open_a_second_file_while_the_first_is_computing(
     analyses.add(Slow())
     window = make_window(analyses)
     window.open_file(rr_file)
+    settle(window)
+    window.workspace.show_details("slow")
     qtbot.waitUntil(started.is_set, timeout=60_000)
     window.open_file(write_intervals(tmp_path / "second.txt", sinus_intervals_s(700)))
-    qtbot.waitUntil(lambda: window.workspace.header.name.text() == "second", timeout=60_000)
+    qtbot.waitUntil(lambda: "second" in window.workspace.header.details.text(), timeout=60_000)
+    settle(window)
+    window.workspace.show_details("slow")
     settle(window)
     release.set()
     qtbot.waitUntil(finished.is_set)
@@ -152,4 +156,6 @@ def test_real_records_fill_every_panel_or_say_why_not(data, window, settle, name
     assert workspace.results["upo"].job.covered != has_ecg
     assert not workspace.results["mcurve"].job.covered
     for analysis_id in window.runner.document.routine_ids():
+        workspace.show_details(analysis_id)
+        settle(window)
         assert window.runner.state(analysis_id).status is Status.DONE

@@ -95,6 +95,8 @@ def test_every_view_draws_in_the_dark(demo_window, settle, answer, tmp_path):
     settle(demo_window)
     assert runner.document.study.cohorts[-1].name == "clinic"
     for analysis in runner.document.analyses:
+        demo_window.workspace.show_details(analysis.id)
+        settle(demo_window)
         result = runner.state(analysis.id).result
         assert result.plots, analysis.id
         for name, plot in result.plots.items():

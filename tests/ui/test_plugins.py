@@ -49,10 +49,10 @@ def test_the_guides_example_gains_a_dock_and_a_form_without_a_restart(
     assert panel.headline.text().endswith("Short ones 99")
     tick(window, "prematurity", False)[0].close()
     assert "prematurity" not in window.workspace.docks
-    press(window, "Ctrl+Z", "Alt+5")
+    press(window, "Ctrl+Z", "Alt+6")
     settle(window)
     assert window.runner.state("rhythm").result.measures["v_beats"].value == 100
-    assert window.workspace.tabs.currentWidget() is window.workspace.pages["HRV"]
+    assert window.workspace.trends.pages["Rhythm"].isVisible()
 
 
 def test_faulty_plugins_are_named_and_leave_the_other_panels(drop_in, make_window, settle, qtbot):
@@ -63,7 +63,12 @@ def test_faulty_plugins_are_named_and_leave_the_other_panels(drop_in, make_windo
     assert "plugin unloadable failed" in reply(qtbot, window, "OK")
     show_bigeminy(window)
     settle(window)
+    press(window, "F5")
+    settle(window)
+    assert "Not searched: Odd one" in window.workspace.events.list.progress.text()
     assert "plugin odd failed (ZeroDivisionError" in window.activities.message.text()
+    window.workspace.show_details("hrv")
+    settle(window)
     assert window.runner.state("hrv").status is Status.DONE
     assert window.workspace.map_panel.cloud is not None
     assert window.runner.state("rhythm").result.measures["v_beats"].value == 100

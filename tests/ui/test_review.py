@@ -37,11 +37,11 @@ def fill_in(text):
 def test_a_whole_review_of_the_demo(demo_window, figure, settle, answer, tmp_path, qtbot):
     window, workspace, document = demo_window, demo_window.workspace, demo_window.runner.document
     # 1. The patient.
-    press(window, "Alt+0")
-    hands.type_into(QApplication.focusWidget(), "Sven <b>Vest")
+    press(window, "Alt+7")
+    hands.type_into(workspace.patient.name, "Sven <b>Vest")
     hands.type_into(workspace.patient.indication, "syncope")
     qtbot.waitUntil(lambda: document.review.notes.indication == "syncope")
-    assert "Sven <b>Vest" in workspace.header.details.text()
+    assert workspace.header.name.text() == "Sven <b>Vest"
 
     # 2. Noise, marked by a drag on the ECG.
     press(window, "Ctrl+G")
@@ -55,9 +55,9 @@ def test_a_whole_review_of_the_demo(demo_window, figure, settle, answer, tmp_pat
     # 3. Templates: the ventricular one is called fusion, and back.
     ventricular = figure(window, "v_beats")
     press(window, "F6")
-    click_row(workspace.templates.tiles, 1)
-    assert workspace.selection.gallery.isVisible()
-    assert workspace.selection.gallery.count == np.count_nonzero(
+    click_row(workspace.beats.list.tiles, 1)
+    settle(window)
+    assert workspace.beats.grid.count == np.count_nonzero(
         document.review.beats.label == BeatClass.V
     )
     press(window, "F")
@@ -68,21 +68,23 @@ def test_a_whole_review_of_the_demo(demo_window, figure, settle, answer, tmp_pat
 
     # 4 and 6. The pause is confirmed, the AF rejected.
     press(window, "W")
+    settle(window)
     assert document.cursor_s == pytest.approx(demo_truth.PAUSE_AFTER_S, abs=3)
     press(window, "Y")
     assert document.cursor_s == pytest.approx(demo_truth.AF_EPISODE.start_s, abs=4)
-    press(window, "X", "Y", "Y")
+    press(window, "X", "Return", "Y", "Y")
     assert figure(window, "af_burden") == 0
     assert [event.kind for event in document.review.confirmed] == ["pause", "rate", "rate"]
 
     # 5. The prematurity histogram and the Poincaré plot.
-    press(window, "Alt+3")
+    window.menus.actions["Intervals tab"].trigger()
+    settle(window)
     qtbot.wait(50)
-    view = workspace.intervals.histograms["Prematurity"]
+    view = workspace.trends.intervals.histograms["Prematurity"]
     drag(view.canvas.viewport(), [hands.place_in(view, percent, 1) for percent in (18, 70)])
     labels = document.review.beats.label[document.selection.among(document.review.beats.time_s)]
     assert np.count_nonzero(labels == BeatClass.V) > 0.95 * ventricular
-    view = workspace.intervals.poincare
+    view = workspace.trends.intervals.poincare
     corners = [hands.place_in(view, *at) for at in ((300, 1250), (850, 1700))]
     drag(view.canvas.viewport(), hands.box_around(corners, 0))
     labels = document.review.beats.label[document.selection.among(document.review.beats.time_s)]
@@ -106,8 +108,9 @@ def test_a_whole_review_of_the_demo(demo_window, figure, settle, answer, tmp_pat
     fill_in("The pause")
 
     # 9. The conclusion, the review and the report.
-    press(window, "Alt+0")
-    hands.type_into(workspace.patient.conclusion, "One pause at night.")
+    press(window, "Alt+7")
+    settle(window)
+    hands.type_into(workspace.report.desk.sign.conclusion, "One pause at night.")
     answer(tmp_path / "demo.hrvreview")
     press(window, "Ctrl+S")
     assert not window.isWindowModified()
@@ -128,6 +131,8 @@ def test_a_real_record_is_corrected_in_the_map(window, data, settle, answer, tmp
         settle(window)
         document = window.runner.document
         document.move_cursor(0)  # The orbits follow it.
+        for name in document.routine_ids():
+            window.runner.start(name)
         settle(window)
         shown = {name: window.runner.state(name).result for name in document.routine_ids()}
         return results_json(document, shown)["analyses"]
@@ -222,15 +227,16 @@ def test_a_key_changes_nothing_while_the_cursor_is_away_from_the_selection(plain
 
 
 def test_templates_are_split_and_merged(plain_window, settle):
-    window, panel = plain_window, plain_window.workspace.templates
+    window, panel = plain_window, plain_window.workspace.beats.list
     press(window, ".", "T", "Shift+G")
     settle(window)
     press(window, "V", "F6")
-    assert [counts.argmax() for counts in panel.counts[panel.numbers]] == [BeatClass.N, BeatClass.V]
+    assert [group.main_class for group in panel.groups] == [BeatClass.N, BeatClass.V]
     click_row(panel.tiles, 0)
     click_row(panel.tiles, 1, CTRL)
     press(window, "G")
-    assert panel.counts[panel.numbers].tolist() == [[73, 0, 0, 0, 0, 0]]
+    settle(window)
+    assert [group.counts.tolist() for group in panel.groups] == [[73, 0, 0, 0, 0, 0]]
 
 
 def test_the_first_strip_shows_before_the_ecg_is_read_and_reading_can_be_resumed(
@@ -239,6 +245,7 @@ def test_the_first_strip_shows_before_the_ecg_is_read_and_reading_can_be_resumed
     header = write_record(tmp_path / "case", ecg_mv(steady_times_s(60), 60))
     window.show_document(open_document(header, defer=True))
     window.runner.cancel_all()
+    press(window, "F5")
     assert window.workspace.strip.paper.isVisible()
     assert window.workspace.events.job.message.text() == "Cancelled."
     press(window, "I")

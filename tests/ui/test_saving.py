@@ -154,7 +154,7 @@ def test_a_recording_that_vanishes_while_open_loses_no_work(
 ):
     shutil.rmtree(tmp_path / "ecg")
     assert "is gone or cannot be read" in reply(qtbot, edited, "Later")
-    press(edited, ".", "T", "Alt+2", "F4", "F6", "Esc", "Del", ".", "Del", ".", "Del", "I")
+    press(edited, ".", "T", "Alt+5", "F4", "F5", "F6", "Esc", "Del", ".", "Del", ".", "Del", "I")
     edited.grab()
     settle(edited)
     press(edited, "Ctrl+S")

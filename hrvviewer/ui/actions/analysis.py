@@ -3,6 +3,7 @@
 from hrvviewer.analyses.protocol import Analysis
 from hrvviewer.beats.findings import BeatSource
 from hrvviewer.ui.actions.declaration import SEPARATOR, Action, Listing, Menu, Window, always
+from hrvviewer.ui.frame.places import Place
 
 
 def _compute(analysis: Analysis) -> Action:
@@ -39,7 +40,7 @@ ANALYSIS = Menu(
 REPORT = Menu(
     "&Report",
     (
-        Action("Preview and complete…", lambda w: w.preview_report(), "Ctrl+R"),
+        Action("Preview and complete…", lambda w: w.workspace.go_to(Place.REPORT), "Ctrl+R"),
         Action("Export PDF…", lambda w: w.export_report(), "Ctrl+E"),
     ),
 )

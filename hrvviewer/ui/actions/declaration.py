@@ -14,6 +14,7 @@ from hrvviewer.ui.commands.editing import Editing
 from hrvviewer.ui.commands.files import Commands
 from hrvviewer.ui.commands.opener import Opener
 from hrvviewer.ui.commands.saving import Saving
+from hrvviewer.ui.frame.activities import Activities
 from hrvviewer.ui.frame.workspace import Workspace
 from hrvviewer.ui.preferences import Preferences
 
@@ -25,6 +26,7 @@ class Window(Protocol):
 
     preferences: Preferences
     workspace: Workspace
+    activities: Activities
     opener: Opener
     commands: Commands
     editing: Editing
@@ -41,7 +43,6 @@ class Window(Protocol):
     def when_safe(self, go_on: Callable[[], object]) -> None: ...
     def close_document(self) -> None: ...
     def clear_recent(self) -> None: ...
-    def preview_report(self) -> None: ...
     def export_report(self) -> None: ...
     def manage_plugins(self) -> None: ...
     def set_theme(self, theme: str) -> None: ...

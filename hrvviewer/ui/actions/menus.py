@@ -1,6 +1,6 @@
 """Builds Qt's menus, toolbars and context menus from the declared actions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
@@ -8,15 +8,22 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from hrvviewer.document.document import Document
 from hrvviewer.ui.actions.analysis import ANALYSIS, REPORT
-from hrvviewer.ui.actions.declaration import Action, Entry, Listing, Menu, Window
+from hrvviewer.ui.actions.declaration import SEPARATOR, Action, Entry, Listing, Menu, Window
 from hrvviewer.ui.actions.edit import ECG_CONTEXT_MENU, EDIT
 from hrvviewer.ui.actions.file import FILE
 from hrvviewer.ui.actions.help import HELP
+from hrvviewer.ui.actions.places import WORKSPACES
 from hrvviewer.ui.actions.select import SELECT
 from hrvviewer.ui.actions.view import MAP_VIEWS, VIEW
 from hrvviewer.ui.widgets.basics import mnemonic_safe, show_keys
 
 MENU_BAR = (FILE, EDIT, SELECT, VIEW, ANALYSIS, REPORT, HELP)
+_IN_THE_TOOLBAR = ("Undo", "Redo", "Save the review")
+# The rest of the Edit menu changes the ECG, and needs it in sight.
+_EDITS_ANYWHERE = (
+    *("Undo", "Redo", "Preferences…", "Add a diary entry…", "Bookmark the strip…"),
+    *("Confirm the event", "Reject the event"),
+)
 
 
 class Menus:
@@ -34,7 +41,23 @@ class Menus:
         for paper in (workspace.strip.paper, workspace.ecg.paper):
             self.add_to(paper, ECG_CONTEXT_MENU)
         self.fill_listings()
+        self._fill_toolbar()
         show_keys(window.window(), self.actions)
+        workspace.place_changed.connect(self._show_place)
+
+    def _fill_toolbar(self) -> None:
+        workspace = self._window.workspace
+        self.add_to(workspace.toolbar, (*WORKSPACES.entries, SEPARATOR))
+        workspace.toolbar.addActions([self.actions[title] for title in _IN_THE_TOOLBAR])
+        self.actions["Save the review"].setIconText("Save")
+        for action in workspace.toolbar.actions():
+            keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+            action.setToolTip(f"{action.text()} ({keys})")
+        workspace.finish_toolbar()
+
+    def _show_place(self) -> None:
+        self.actions[self._window.workspace.place].setChecked(True)
+        self.enable_for(self._document)
 
     def add_to(self, widget: QWidget, entries: Iterable[Entry]) -> None:
         """`widget` is a menu, a toolbar, or any widget whose actions are its context menu."""
@@ -42,9 +65,10 @@ class Menus:
 
     def enable_for(self, document: Document | None) -> None:
         self._document = document
+        unseen = () if self._window.workspace.place.shows_beats else set(_ecg_edits(EDIT))
         for entry, action in self._made.items():
             if not isinstance(entry, Menu):
-                action.setEnabled(entry.enabled(document))
+                action.setEnabled(entry.enabled(document) and entry not in unseen)
 
     def fill_listings(self) -> None:
         for listing in self._listings:
@@ -104,6 +128,14 @@ class Menus:
                     self.actions.setdefault(listed.title, action)
             else:
                 self.add_to(menu, [listed])
+
+
+def _ecg_edits(menu: Menu) -> Iterator[Action]:
+    for entry in menu.entries:
+        if isinstance(entry, Menu):
+            yield from _ecg_edits(entry)
+        elif isinstance(entry, Action) and entry.title not in _EDITS_ANYWHERE:
+            yield entry
 
 
 def _separator(parent: QWidget) -> QAction:

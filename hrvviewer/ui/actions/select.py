@@ -5,6 +5,7 @@ from functools import partial
 
 from hrvviewer.document.document import Document
 from hrvviewer.ui.actions.declaration import SEPARATOR, Action, Menu
+from hrvviewer.ui.actions.places import PAGE_VERDICTS
 from hrvviewer.ui.commands import pointing
 from hrvviewer.ui.commands.editing import Editing
 
@@ -46,6 +47,7 @@ SELECT = Menu(
         ),
         Action("Next event", lambda w: w.workspace.step_event(1), "W"),
         Action("Previous event", lambda w: w.workspace.step_event(-1), "Shift+W"),
+        *PAGE_VERDICTS,
         Action("Go to a time…", lambda w: w.workspace.ask_for_time(), "Ctrl+G"),
     ),
 )

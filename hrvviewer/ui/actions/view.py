@@ -15,16 +15,17 @@ from hrvviewer.ui.actions.declaration import (
     always,
     with_document,
 )
+from hrvviewer.ui.actions.places import WORKSPACES
+from hrvviewer.ui.panels.base import Panel
 from hrvviewer.ui.theme import THEMES
 
 _CORE_SHARE = 0.9
 _ZOOM_STEP = 1.4
-_FOCUSABLE_DOCKS = ("events", "template_browser", "changes", "selection", "cones")
+_FOCUSABLE_DOCKS = {"changes": "F7", "selection": "F8", "cones": "F9"}
 
 
-def _tab(index: int, title: str) -> Action:
-    keys = f"Alt+{(index + 1) % 10}" if index < 10 else ""
-    return Action(f"{title} tab", lambda w: w.workspace.show_tab(index), keys)
+def _trend(title: str, panel: Panel) -> Action:
+    return Action(f"{title} tab", lambda w: w.workspace.show_trend(panel))
 
 
 def _dock(name: str, title: str, keys: str) -> Action:
@@ -32,17 +33,17 @@ def _dock(name: str, title: str, keys: str) -> Action:
 
 
 def _places(window: Window) -> Iterator[Entry]:
-    for index, title in enumerate(window.workspace.tab_titles):
-        yield _tab(index, title)
+    for title, panel in window.workspace.trends.panels:
+        yield _trend(title, panel)
     yield SEPARATOR
     yield Action("Full disclosure", lambda w: w.workspace.toggle_disclosure(), "F4")
-    for number, name in enumerate(_FOCUSABLE_DOCKS, start=5):
-        yield _dock(name, window.workspace.docks[name].windowTitle(), f"F{number}")
+    for name, keys in _FOCUSABLE_DOCKS.items():
+        yield _dock(name, window.workspace.docks[name].windowTitle(), keys)
 
 
 def _panels(window: Window) -> list[QAction]:
     docks = window.workspace.docks
-    return [dock.toggleViewAction() for name, dock in docks.items() if name != "selection"]
+    return [d.toggleViewAction() for n, d in docks.items() if n not in ("selection", "timeline")]
 
 
 def _preset(number: int, name: str) -> Action:
@@ -89,10 +90,11 @@ VIEW = Menu(
             checked=lambda w: w.preferences.look.waves,
         ),
         SEPARATOR,
+        WORKSPACES,
         Listing("Go to", _places, named=True),
         MAP_VIEWS,
         Listing("Panels", _panels, enabled=with_document),
-        Action("Reset the layout", lambda w: w.workspace.restore_layout(None)),
+        Action("Reset the layout", lambda w: w.workspace.go_to(w.workspace.place, reset=True)),
         Menu("Theme", tuple(map(_theme, THEMES))),
     ),
 )

@@ -2,12 +2,13 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from hrvviewer.model.arrays import Floats
-from hrvviewer.model.beats import BeatClass
+from hrvviewer.model.beats import BeatClass, Beats
+from hrvviewer.ui.ecg.painting import Sheet
 from hrvviewer.ui.theme import colour
 
 
@@ -17,6 +18,25 @@ def paint_beat(painter: QPainter, area: QRectF, wave_mv: Floats, beat_class: Bea
     name = "text" if beat_class is BeatClass.N else f"class_{beat_class.name}"
     painter.setPen(QPen(colour(name), 1.2))
     painter.drawPath(pg.arrayToQPath(x, area.center().y() - share * area.height()))
+
+
+def paint_classes(sheet: Sheet, beats: Beats, *, ticks: bool = False) -> None:
+    """A letter beside each beat that is not N. `ticks` stand in for a missing ECG."""
+    shown = slice(*np.searchsorted(beats.time_s, (sheet.start_s, sheet.end_s)))
+    painter, area = sheet.painter, sheet.area
+    painter.save()
+    font = painter.font()
+    font.setBold(True)
+    font.setPointSizeF(0.85 * font.pointSizeF())
+    painter.setFont(font)
+    for time_s, code in zip(beats.time_s[shown].tolist(), beats.label[shown].tolist(), strict=True):
+        name, x = BeatClass(code).name, sheet.x(time_s)
+        painter.setPen(QPen(colour(f"class_{name}"), 2))
+        if ticks:
+            painter.drawLine(QLineF(x, area.top() + 3, x, area.bottom() - 3))
+        if name != "N":
+            painter.drawText(QPointF(x + 4, area.top() + painter.fontMetrics().ascent()), name)
+    painter.restore()
 
 
 class Superimposed(QWidget):

@@ -27,6 +27,8 @@ class ReviewState(QToolButton):
         document, told = runner.document, set[str]()
 
         def show_completion() -> None:
+            # A completion stands only while these figures are the same.
+            runner.want(id(self), [HRV] if document.review.sign_off.completion else [])
             completion = standing_completion(document)
             by = completion and mnemonic_safe(completion.physician[:40])
             self.setText(f"Review complete: {by}" if by else "Review: preliminary")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QDockWidget, QWidget
 
 from hrvviewer.analyses.return_map.geometry import ReturnMap
@@ -15,9 +15,13 @@ from hrvviewer.ui.widgets.job_view import JobView
 
 
 class Panel(Themed):
-    """Outlives the documents that it shows. While hidden, it does no drawing."""
+    """Outlives the documents that it shows. While hidden, it neither draws nor computes.
+
+    One that is `passive` shows what results there are, and asks for none.
+    """
 
     analysis_id = ""
+    passive = False
 
     def __init__(self) -> None:
         super().__init__()
@@ -37,6 +41,7 @@ class Panel(Themed):
         self._runner = runner
         runner.state_changed.subscribe(self._state_changed)
         runner.document.cursor_moved.subscribe(self.show_cursor)
+        self.ask_for_results()
         self.drop_outdated()
         self.redraw()
 
@@ -49,10 +54,18 @@ class Panel(Themed):
         """And go to the first, unless the cursor is on one of them."""
         self.document.select(time_s, origin, add=add)
         if len(time_s) and self.document.cursor_s not in time_s:
-            self.move_cursor(float(time_s.min()))
+            self.document.move_cursor(float(time_s.min()))
 
     def watches(self, analysis_id: str) -> bool:
         return analysis_id == self.analysis_id
+
+    def needs(self, analysis_id: str) -> bool:
+        return not self.passive and (analysis_id == self.analysis_id or self.watches(analysis_id))
+
+    def ask_for_results(self) -> None:
+        """Tell the runner what the panel needs, which is nothing while it is hidden."""
+        analyses = self.document.analyses if self.isVisible() else ()
+        self.runner.want(id(self), [a.id for a in analyses if self.needs(a.id)])
 
     def show_cursor(self) -> None:
         """Follow the cursor, if the panel shows it."""
@@ -72,8 +85,13 @@ class Panel(Themed):
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._runner and not event.spontaneous():
+            self.ask_for_results()
             self.drop_outdated()
         self.redraw()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self._runner and not event.spontaneous():
+            self._runner.want(id(self), ())
 
     def return_map(self) -> ReturnMap | None:
         result = self.runner.state("return_map").result
@@ -86,7 +104,8 @@ class Panel(Themed):
         return view
 
     def move_cursor(self, time_s: float) -> None:
-        self.document.move_cursor(time_s)
+        """For a place that the user has chosen."""
+        self.document.point_at(time_s)
 
     def open_settings(self) -> None:
         SettingsDialog(self.window(), self.document, self.analysis_id).show()
@@ -111,6 +130,8 @@ def make_dock(
     dock.setObjectName(name)
     dock.setWidget(panel)
     close = button("×", f"Hide {title}", on_close or dock.close, flat=True)
+    closable = QDockWidget.DockWidgetFeature.DockWidgetClosable
+    dock.featuresChanged.connect(lambda features: close.setVisible(bool(features & closable)))
     bar = QWidget()
     layout = row(label(title, bold=True), *controls, close, gap=5)
     layout.setContentsMargins(6, 0, 0, 0)

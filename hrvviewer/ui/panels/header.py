@@ -1,17 +1,19 @@
 """The bar that says whose recording this is, its main figures, and what had to be assumed."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from hrvviewer.analyses.rhythm.findings import NOT_BY_TIMING
 from hrvviewer.document.background.runner import Runner
 from hrvviewer.model.clock import format_duration
+from hrvviewer.model.danger import URGENT_PAUSE_S
 from hrvviewer.model.palette import colour_hex
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
 from hrvviewer.model.result import NO_VALUE, Measure
 from hrvviewer.ui.panels.base import Panel
 from hrvviewer.ui.widgets.basics import ElidedLabel, column, label, row, sentence, tool_tip
 
-_BADGE = "background: #f5b82e; color: #1c2329; border-radius: 3px; padding: 2px 6px;"
+BADGE = "background: #f5b82e; color: #1c2329; border-radius: 3px; padding: 2px 6px;"
 _ALARM = f"background: {colour_hex('urgent')}; color: white; border-radius: 3px; padding: 2px 6px;"
 _SHORT_TITLES = {
     "v_burden": "V",
@@ -42,10 +44,10 @@ class HeaderPanel(Panel):
         self.synthetic.setToolTip(SYNTHETIC_NOTICE)
         self.source, self.warnings = ElidedLabel(quiet=True), ElidedLabel()
         for badge in (self.synthetic, self.scope):
-            badge.setStyleSheet(f"QLabel {{{_BADGE}}}")
+            badge.setStyleSheet(f"QLabel {{{BADGE}}}")
         self.urgent = label(bold=True)
         self.urgent.setStyleSheet(f"QLabel {{{_ALARM}}}")
-        self.urgent.setToolTip("For a physician to confirm. These lead the list of events.")
+        self.urgent.setToolTip("For a physician to confirm. These lead the Events workspace.")
         self.urgent.hide()
         top = row(self.name, self.synthetic, self.details, self.urgent, self.scope, gap=10)
         self.setLayout(
@@ -59,10 +61,20 @@ class HeaderPanel(Panel):
 
     def refresh(self) -> None:
         document, recording, scope = self.document, self.document.recording, self.document.scope
-        self.name.setText(recording.name)
+        patient = recording.patient
+        identifier = patient.identifier and f"ID {patient.identifier}"
+        self.name.setText(patient.name or identifier or "Patient not named")
         self.synthetic.setVisible(recording.synthetic)
         start, length = recording.clock.describe_start(), format_duration(recording.duration_s)
-        details = recording.patient.describe(), f"start {start}", length
+        facts = replace(patient, name=None, identifier=patient.name and patient.identifier)
+        details = (
+            facts.describe(),
+            f"born {patient.birth_date}" if patient.birth_date else "",
+            patient.pacemaker and f"pacemaker: {patient.pacemaker}",
+            f"recording {recording.name}",
+            f"start {start}" + ": times are elapsed" * (not recording.clock.known),
+            length,
+        )
         self.details.setText("  ·  ".join(filter(None, details)))
         self.scope.setText(f"Only {scope.describe(recording.clock)}")
         self.scope.setVisible(scope.restricted)
@@ -80,6 +92,8 @@ class HeaderPanel(Panel):
             for name, title in _URGENT.items()
             if measures and measures[name].value
         ]
+        if measures and (longest_s := measures["longest_pause"].value or 0) >= URGENT_PAUSE_S:
+            urgent.append(f"Pause {longest_s:.1f} s")
         self.urgent.setText("⚠ " + ", ".join(urgent))
         self.urgent.setVisible(bool(urgent))
         reasons = (m.reason for name, m in measures.items() if name in (*_RATES, *_SHORT_TITLES))

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QWidget
+from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
+from hrvviewer.document.background.runner import Runner, Status
 from hrvviewer.document.background.task import Post, Task
-from hrvviewer.document.document import Document
 from hrvviewer.document.presenting.summary import draft_summary
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import counted
@@ -22,70 +22,75 @@ from hrvviewer.ui.widgets.basics import column, label, row, sentence
 _SETTLE_MS = 900
 
 
-class ReportDialog(QDialog):
-    """`export` asks where to save, and says whether the user went through with it."""
+class ReportDesk(QWidget):
+    """The preview is made once the runner has the results. `export` asks where to save."""
 
     def __init__(
         self,
-        parent: QWidget,
-        document: Document,
+        runner: Runner,
         preferences: Preferences,
         post: Post,
-        export: Callable[[ReportOptions], bool],
+        export: Callable[[ReportOptions], object],
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Report")
-        self._document, self._preferences = document, preferences
+        super().__init__()
+        document = runner.document
+        self._runner, self._document, self._preferences = runner, document, preferences
         self._post, self._export = post, export
+        self._drafted: object = None
+        self._awaited: list[str] = []
         self._task: Task[Any] | None = None
         self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settling.timeout.connect(self._draft)
         self.sign = SignPanel(document, preferences)
         self.sign.typed.connect(self._outdate)
         self.choices = LayoutPanel(document, preferences.report_options)
-        self.choices.changed.connect(self._outdate)
+        self.choices.changed.connect(self._take_options)
         self.preview, self.status = PdfPreview(post), label(wrap=True)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.sign, "Summary and conclusion")
         self.tabs.addTab(self.choices, "Layout")
-        self.tabs.setFixedWidth(28 * self.fontMetrics().height())
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        buttons.rejected.connect(self.close)
-        self.save = buttons.addButton("Save PDF…", QDialogButtonBox.ButtonRole.ActionRole)
+        self.save = QPushButton("Save PDF…")
         self.save.clicked.connect(self._save)
-        for each in (self.save, buttons.button(QDialogButtonBox.StandardButton.Close)):
-            each.setAutoDefault(False)
-        footer = row(self.status, buttons)
+        footer = row(self.status, self.save)
         footer.setStretch(0, 1)
-        self.setLayout(column(row(self.tabs, self.preview), footer, margin=8, gap=8))
-        size = parent.window().size()
-        self.resize(min(size.width() - 40, 1560), size.height() - 40)
-        for announcer in (document.edited, document.inputs_changed):
-            announcer.subscribe(self._document_changed)
-        self._outdate()
-        self._settling.start(0)
+        self.setLayout(layout := row(column(self.tabs, footer), self.preview, margin=4))
+        layout.setStretch(0, 2)
+        layout.setStretch(1, 3)
 
     @property
     def busy(self) -> bool:
-        return bool(self._task) or self._settling.isActive() or self.preview.busy
+        return bool(self._task or self._awaited) or self._settling.isActive() or self.preview.busy
 
-    def done(self, result: int) -> None:
-        self.sign.commit()
-        self._preferences.report_options = self.choices.options
-        for announcer in (self._document.edited, self._document.inputs_changed):
-            announcer.unsubscribe(self._document_changed)
+    def follow(self) -> None:
+        """Bring the texts and the preview up to date, if the document or a result is new."""
+        document = self._document
+        inputs = document.state, [document.request(name).key for name in document.routine_ids()]
+        if inputs != self._drafted:
+            first, self._drafted = self._drafted is None, inputs
+            self.sign.refresh()
+            self._outdate()
+            self._settling.start(0 if first else _SETTLE_MS)
+        elif self._awaited and not self._running(self._awaited):
+            self._draft()
+
+    def rest(self) -> None:
+        """Do no more until `follow`."""
         self._outdate()
         self._settling.stop()
-        super().done(result)
+        self._drafted = None
 
-    def _document_changed(self) -> None:
-        self.sign.refresh()
+    def _running(self, analysis_ids: list[str]) -> list[str]:
+        return [name for name in analysis_ids if self._runner.state(name).status is Status.RUNNING]
+
+    def _take_options(self) -> None:
+        self._preferences.report_options = self.choices.options
         self._outdate()
 
     def _outdate(self) -> None:
         if self._task:
             self._task.cancel()
             self._task = None
+        self._awaited = []
         self.preview.outdate()
         self.status.setText("Preparing the preview…")
         self.save.setEnabled(not self._document.awaited_beats)
@@ -95,7 +100,14 @@ class ReportDialog(QDialog):
         if self._document.awaited_beats:
             self.status.setText("The ECG has not been read to its end yet.")
             return
+        # The summary need not wait for the research measures.
+        analyses = self._document.analyses
+        self._awaited = self._running([a.id for a in analyses if not a.research])
+        if self._awaited:
+            return
         snapshot, options = self._document.snapshot(), self.choices.options
+
+        research = self._running([a.id for a in analyses])
 
         def build(progress: Progress) -> tuple[Report, int, float]:
             report = make_report(snapshot, progress=progress, options=options)
@@ -103,7 +115,11 @@ class ReportDialog(QDialog):
 
         def go_on(draft: str) -> None:
             self.sign.set_draft(draft)
-            self._task = Task(build, self._post, self._show, self._fail)
+            self._task, self._awaited = None, self._running([a.id for a in analyses])
+            if not self._awaited and not research:
+                self._task = Task(build, self._post, self._show, self._fail)
+            elif not self._awaited:  # They have come in since the snapshot was taken.
+                self._draft()
 
         self._task = Task(lambda p: draft_summary(snapshot, p), self._post, go_on, self._fail)
 
@@ -120,5 +136,4 @@ class ReportDialog(QDialog):
 
     def _save(self) -> None:
         self.sign.commit()
-        if self._export(self.choices.options):
-            self.close()
+        self._export(self.choices.options)

@@ -65,6 +65,8 @@ class SignPanel(QWidget):
 
     def commit(self) -> None:
         """Take over what has been typed."""
+        if not self._unsent:
+            return
         self._typing.stop()
         document = self._document
         summary, conclusion = self.summary.toPlainText(), self.conclusion.toPlainText()

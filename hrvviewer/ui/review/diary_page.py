@@ -5,7 +5,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QDockWidget,
+    QFormLayout,
+    QLineEdit,
+    QWidget,
+)
 
 from hrvviewer.document.background.runner import Runner
 from hrvviewer.document.document import Document
@@ -13,7 +21,7 @@ from hrvviewer.document.state.review import Bookmark
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.recording import Marker
 from hrvviewer.model.result import Column, Table
-from hrvviewer.ui.panels.base import Panel
+from hrvviewer.ui.panels.base import Panel, make_dock
 from hrvviewer.ui.widgets.basics import STRETCH, action_button, button, column, label, row, sentence
 from hrvviewer.ui.widgets.dialogs import modal
 from hrvviewer.ui.widgets.table_view import TableView
@@ -75,17 +83,20 @@ def _change(
 
 class DiaryPage(Panel):
     analysis_id = "rhythm"
+    time_chosen = Signal()
 
     def __init__(self, trigger: Callable[[str], None]) -> None:
         super().__init__()
         self.tables = {kind: TableView() for kind in _TITLES}
         layout = column(margin=4)
         for kind, title, action in (
-            ("markers", "Diary", "Add a diary entry…"),
+            ("markers", "Entries", "Add a diary entry…"),
             ("bookmarks", "Strips for the report", "Bookmark the strip…"),
         ):
             view = self.tables[kind]
             view.time_chosen.connect(self.move_cursor)
+            view.time_chosen.connect(self.time_chosen)
+            view.setMinimumHeight(2 * self.fontMetrics().height())
             view.setTabKeyNavigation(False)
             view.doubleClicked.connect(lambda _, kind=kind: self._edit(kind))
             controls = (
@@ -97,6 +108,9 @@ class DiaryPage(Panel):
             layout.addWidget(view, 1)
         self.setLayout(layout)
         self.setFocusProxy(self.tables["markers"])
+
+    def dock(self) -> QDockWidget:
+        return make_dock("diary", "Diary", self, STRETCH)
 
     def bind(self, runner: Runner) -> None:
         super().bind(runner)

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QSpinBox, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit, QSpinBox, QWidget
 
 from hrvviewer.analyses.mcurve.pairs import distinct_cells
 from hrvviewer.document.background.runner import Runner
@@ -75,6 +75,9 @@ class IntervalPage(Panel):
             field.setValue(value)
             field.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
         self.select = button("Select", "Select the beats in this range", self._select_typed)
+        for field in self.limits:
+            if editor := field.findChild(QLineEdit):
+                editor.returnPressed.connect(self.select.click)
         hint = ElidedLabel(quiet=True)
         hint.setText(_HINT)
         plots = row(self.poincare, column(*self.histograms.values()))

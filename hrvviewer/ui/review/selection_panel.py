@@ -23,7 +23,6 @@ from hrvviewer.ui.widgets.basics import (
     ElidedLabel,
     action_button,
     column,
-    label,
     row,
 )
 
@@ -46,14 +45,10 @@ class SelectionPanel(Panel):
             lambda: self.move_cursor(self.document.selection.time_s[self.gallery.rows[0]])
         )
         buttons = [
-            action_button(
-                c.name, f"Relabel all as {title} ({{keys}})", f"{c.name}: {title}", self._for_all
-            )
+            action_button(c.name, f"Relabel all as {title}", f"{c.name}: {title}", self._for_all)
             for c, title in CLASS_TITLES.items()
         ]
-        delete = action_button(
-            "Delete", "Delete all of them ({keys})", "Delete the beats", self._for_all
-        )
+        delete = action_button("Delete", "Delete all of them", "Delete the beats", self._for_all)
         omit = action_button(
             "Omit", "Take the beat at the cursor out ({keys})", "Omit the beat", trigger
         )
@@ -71,9 +66,8 @@ class SelectionPanel(Panel):
         display.changed.connect(self.redraw)
 
     def dock(self) -> QDockWidget:
-        hint = label("a class key relabels all", quiet=True, scale=0.85)
         clear = partial(self._trigger, "Select nothing")
-        return make_dock("selection", "Selection", self, hint, STRETCH, on_close=clear)
+        return make_dock("selection", "Selection", self, STRETCH, on_close=clear)
 
     def bind(self, runner: Runner) -> None:
         super().bind(runner)
@@ -116,7 +110,7 @@ class SelectionPanel(Panel):
         self.superimposed.update()
 
     def _for_all(self, title: str) -> None:
-        """Unlike a key, these buttons mean the selection wherever the cursor is."""
+        """Unlike a key, these buttons mean the selection whichever beat has been clicked."""
         self.select_beats(self.document.selection.time_s, self.document.selection.origin)
         self._trigger(title)
 

@@ -1,127 +1,109 @@
-"""The template browser. Choosing templates selects their beats."""
+"""The list of templates and bins. Choosing some selects their beats."""
 
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QEvent, QObject, QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QAbstractItemView, QDockWidget
 
 from hrvviewer.analyses.templates import typical_wave_mv
-from hrvviewer.document.background.runner import Runner
-from hrvviewer.model.arrays import Floats, Ints
-from hrvviewer.model.beats import NO_TEMPLATE, BeatClass, Beats
+from hrvviewer.document.editing.beat_groups import BeatGroup
+from hrvviewer.model.arrays import Floats
+from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.errors import FileError
 from hrvviewer.ui.ecg.beat_shapes import paint_beat
 from hrvviewer.ui.ecg.tiles import Tiles
 from hrvviewer.ui.panels.base import Panel, make_dock
 from hrvviewer.ui.theme import colour
-from hrvviewer.ui.widgets.basics import STRETCH, action_button, column, label
+from hrvviewer.ui.widgets.basics import STRETCH, action_button, column, label, paint_fitted
 
 _DRAWN_LEADS = 2
-_WAVE_PX = 62
+_WAVE_PX = 48
+_TICK_PX = 26
+_Align = Qt.AlignmentFlag
 
 
 class TemplatePanel(Panel):
-    """`numbers` are the templates in the order shown, and `counts` their beats by class."""
+    """Shows the `groups` that the grid of beats has listed. A click on a box ticks a template."""
+
+    tick_clicked = Signal(int)
 
     def __init__(self, trigger: Callable[[str], None]) -> None:
         super().__init__()
         self._trigger = trigger
-        self._beats: Beats | None = None
-        self.numbers: list[int] = []
-        self.counts: Ints = np.zeros((0, len(BeatClass)), dtype=int)
+        self.groups: list[BeatGroup] = []
+        self._time_s: Floats = np.zeros(0)
         self._waves_mv: dict[int, list[Floats]] = {}
-        self.tiles = Tiles(self._paint_template, 3.2, "Templates")
+        self.tiles = Tiles(self._paint_group, 2.9, "Templates")
         self.tiles.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        self.tiles.chosen.connect(self._select)
-        self._nothing = label(quiet=True, wrap=True)
-        self._nothing.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.setLayout(column(self.tiles, self._nothing))
+        self.tiles.viewport().installEventFilter(self)
+        self.progress = label(wrap=True)
+        self.progress.setMargin(4)
+        self.setLayout(column(self.tiles, self.progress, gap=0))
         self.setFocusProxy(self.tiles)
 
     def dock(self) -> QDockWidget:
-        merge = action_button(
-            "Merge",
-            "Make one template of the selected beats ({keys})",
-            "Merge into one template",
-            self._trigger,
-            flat=True,
+        buttons = (
+            action_button(text, tip, title, self._trigger, flat=True)
+            for text, tip, title in (
+                ("Merge", "Make one template of the selection ({keys})", "Merge into one template"),
+                ("Split", "Part the selected template by shape ({keys})", "Split the template"),
+            )
         )
-        split = action_button(
-            "Split",
-            "Part the selected template by shape ({keys})",
-            "Split the template",
-            self._trigger,
-            flat=True,
-        )
-        return make_dock("template_browser", "Templates", self, STRETCH, merge, split)
+        return make_dock("template_browser", "Templates", self, STRETCH, *buttons)
 
-    def bind(self, runner: Runner) -> None:
-        super().bind(runner)
-        self.follow_edits()
+    def show_groups(self, groups: list[BeatGroup], time_s: Floats, rows: list[int]) -> None:
+        """`time_s` are those of all beats."""
+        if groups is not self.groups:
+            self.groups, self._time_s, self._waves_mv = groups, time_s, {}
+        if rows != self.tiles.rows or len(groups) != self.tiles.count:
+            self.tiles.show_rows(len(groups), rows[0] if rows else None)
+        self.redraw()
 
     def refresh(self) -> None:
-        document, beats = self.document, self.document.recording.beats
-        if beats is not self._beats:
-            self._list(beats)
-        elif "template" not in document.selection.origin:
-            self.tiles.show_rows(len(self.numbers))
-        self.tiles.setVisible(bool(self.numbers))
-        self._nothing.setVisible(not self.numbers)
-        why = (
-            "There are no beats to compare."
-            if document.recording.leads
-            else "Templates need an ECG."
-        )
-        self._nothing.setText("The ECG has not been read yet." if document.awaited_beats else why)
+        numbers = {group.number for group in self.groups if group.number}
+        done = len(numbers.intersection(self.document.review.reviewed_templates))
+        told = f"{done} of {len(numbers)} templates reviewed."
+        self.progress.setText(told if numbers else "Templates need an ECG." * bool(self.groups))
+        self.tiles.viewport().update()
 
-    def _list(self, beats: Beats | None) -> None:
-        current = self.tiles.currentIndex().row()
-        self._beats, self._waves_mv, self.numbers = beats, {}, []
-        if beats and beats.template is not None:
-            cells = (beats.template.max() + 1) * len(BeatClass)
-            codes = beats.template.astype(np.int64) * len(BeatClass) + beats.label
-            self.counts = np.bincount(codes, minlength=cells).reshape(-1, len(BeatClass))
-            self.numbers = sorted(
-                np.flatnonzero(self.counts.any(axis=1)).tolist(), key=lambda n: n == NO_TEMPLATE
-            )
-        self.tiles.show_rows(len(self.numbers), current if current >= 0 else None, highlight=False)
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QMouseEvent) or event.position().x() > _TICK_PX:
+            return False
+        at = self.tiles.indexAt(event.position().toPoint()).row()
+        if at < 0 or not (number := self.groups[at].number):
+            return False
+        if event.type() == QEvent.Type.MouseButtonPress:
+            self.tick_clicked.emit(number)
+        return True
 
-    def _times_s(self, numbers: list[int]) -> Floats:
-        if not self._beats or self._beats.template is None:
-            return np.zeros(0)
-        return self._beats.time_s[np.isin(self._beats.template, numbers)]
-
-    def _select(self) -> None:
-        numbers = [self.numbers[row] for row in self.tiles.rows]
-        time_s = self._times_s(numbers)
-        names = ", ".join(str(number or "none") for number in numbers)
-        self.document.select(time_s, f"template{'s' * (len(numbers) > 1)} {names}")
-        self.move_cursor(time_s[len(time_s) // 2])
-
-    def _paint_template(self, painter: QPainter, area: QRectF, row: int) -> None:
-        number, leads = self.numbers[row], self.document.recording.leads[:_DRAWN_LEADS]
-        if number not in self._waves_mv:
+    def _typical_waves_mv(self, at: int) -> list[Floats]:
+        if at not in self._waves_mv:
+            time_s, leads = self._time_s[self.groups[at].index], self.document.recording.leads
             try:
-                self._waves_mv[number] = [
-                    typical_wave_mv(x, self._times_s([number]))[1] for x in leads
-                ]
+                self._waves_mv[at] = [typical_wave_mv(x, time_s)[1] for x in leads[:_DRAWN_LEADS]]
             except FileError:
-                self._waves_mv[number] = []
-        counts = self.counts[number]
-        main = BeatClass(int(counts.argmax()))
-        for lane, wave_mv in enumerate(self._waves_mv[number]):
+                self._waves_mv[at] = []
+        return self._waves_mv[at]
+
+    def _paint_group(self, painter: QPainter, area: QRectF, at: int) -> None:
+        group, waves_mv = self.groups[at], self._typical_waves_mv(at)
+        if group.number:
+            ticked = group.number in self.document.review.reviewed_templates
+            box = QRectF(area.left(), area.center().y() - 8, 16, 16)
+            painter.setPen(QPen(colour("class_P" if ticked else "muted"), 1.2))
+            painter.drawRoundedRect(box, 2, 2)
+            painter.drawText(box, _Align.AlignCenter, "✓" * ticked)
+        area = area.adjusted(_TICK_PX - 4, 0, 0, 0)
+        for lane, wave_mv in enumerate(waves_mv):
             if np.isfinite(wave_mv).all():
-                box = QRectF(area.left() + lane * _WAVE_PX, area.top(), _WAVE_PX - 6, area.height())
-                paint_beat(painter, box, wave_mv, main)
-        classes = sorted(BeatClass, key=lambda beat_class: -counts[beat_class])
-        parts = ", ".join(f"{counts[c]:,} {c.name}" for c in classes if counts[c])
-        percent = 100 * counts.sum() / self.counts.sum()
-        title = f"Template {number}" if number != NO_TEMPLATE else "No template"
-        text_area = area.adjusted(len(leads) * _WAVE_PX + 2, 3, 0, -3)
+                box = QRectF(area.left() + lane * _WAVE_PX, area.top(), _WAVE_PX - 5, area.height())
+                paint_beat(painter, box, wave_mv, group.main_class)
+        classes = sorted(BeatClass, key=lambda beat_class: -group.counts[beat_class])
+        counts = ", ".join(f"{group.counts[c]:,} {c.name}" for c in classes if group.counts[c])
+        area = area.adjusted(len(waves_mv) * _WAVE_PX + 2, 3, 0, -3)
         painter.setPen(colour("text"))
-        painter.drawText(text_area, Qt.AlignmentFlag.AlignTop, parts)
-        painter.setPen(colour("muted"))
-        share_text = f"{percent:.1f} %" if percent >= 0.1 else "< 0.1 %"
-        painter.drawText(text_area, Qt.AlignmentFlag.AlignBottom, f"{title}, {share_text}")
+        paint_fitted(painter, area, _Align.AlignTop, counts)
+        painter.setPen(self.palette().placeholderText().color())
+        paint_fitted(painter, area, _Align.AlignBottom, group.title)

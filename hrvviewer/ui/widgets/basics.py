@@ -3,14 +3,18 @@
 import html
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtCore import QEvent, QRectF, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QApplication,
     QBoxLayout,
     QHBoxLayout,
     QLabel,
     QLayout,
+    QLineEdit,
     QMessageBox,
+    QPlainTextEdit,
     QSizePolicy,
     QToolButton,
     QVBoxLayout,
@@ -58,6 +62,17 @@ class ElidedLabel(QLabel):
             painter.drawText(self.rect(), self.alignment(), shown)
 
 
+def paint_fitted(painter: QPainter, area: QRectF, alignment: Qt.AlignmentFlag, text: str) -> None:
+    """One line, in smaller letters if it would be cut otherwise."""
+    painter.save()
+    if (width_px := painter.fontMetrics().horizontalAdvance(text)) > area.width():
+        font = painter.font()
+        font.setPointSizeF(font.pointSizeF() * max(0.95 * area.width() / width_px, 0.7))
+        painter.setFont(font)
+    painter.drawText(area, alignment, text)
+    painter.restore()
+
+
 def tool_tip(text: str) -> str:
     return f"<qt>{html.escape(text)}</qt>" if text else ""
 
@@ -89,8 +104,20 @@ def button(text: str, tip: str, action: Callable[[], object], *, flat: bool = Fa
     widget.setToolTip(tool_tip(tip))
     widget.setAccessibleName(tip)
     widget.setAutoRaise(flat)
-    widget.clicked.connect(lambda: action())
+
+    def act() -> None:
+        # A tool button takes no focus, so the next key would still go into the text.
+        if is_typing():
+            widget.setFocus()
+        action()
+
+    widget.clicked.connect(act)
     return widget
+
+
+def is_typing() -> bool:
+    """Whether letters go into a field, instead of running their actions."""
+    return isinstance(QApplication.focusWidget(), QLineEdit | QPlainTextEdit | QAbstractSpinBox)
 
 
 def action_button(
@@ -103,7 +130,7 @@ def action_button(
 
 
 def stand_for(widget: QWidget, title: str) -> None:
-    """Have `show_keys` fill in the ``{keys}`` of its tool tip."""
+    """Have `show_keys` fill in the ``{keys}`` of its text and its tool tip."""
     widget.setProperty(_ACTION_TITLE, title)
 
 
@@ -113,6 +140,8 @@ def show_keys(window: QWidget, actions: Mapping[str, QAction]) -> None:
             keys = actions[title].shortcut().toString(QKeySequence.SequenceFormat.NativeText)
             widget.setToolTip(widget.toolTip().replace("{keys}", html.escape(keys)))
             widget.setAccessibleName(widget.accessibleName().replace("{keys}", keys))
+            if isinstance(widget, QLabel | QToolButton):
+                widget.setText(widget.text().replace("{keys}", keys))
 
 
 def _fill(

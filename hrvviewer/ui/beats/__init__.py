@@ -1,0 +1,1 @@
+"""The Beats workspace: a grid of the beats of a template or bin."""
