@@ -35,7 +35,7 @@ from hrvviewer.model.spans import merged
 CHUNK_S = 3600
 _MARGIN_S = conditioning.REACH_S + SIGNAL_REACH_S + morphology.REACH_S + 12
 # The network works on tiles that fit the processor's cache.
-_TILE_S = 176
+_TILE_S = 240
 _OUTLINE_LEADS = 3
 
 

@@ -18,6 +18,7 @@ from hrvviewer.model.arrays import Floats
 
 _IR_VERSION, _OPSET = 8, 17
 _FLOAT, _INT64 = 1, 7
+_SCORE_RANGE = np.array(-60.0), np.array(60.0)
 _INT, _STRING, _INTS = 2, 3, 7
 
 
@@ -35,7 +36,9 @@ class _Value:
         return self.graph.node("Add", self, other)
 
     def __sub__(self, other: "_Value") -> "_Value":
-        return self.graph.node("Sub", self, other)
+        # As a convolution it stays in the runtime's blocked layout, which Sub would leave.
+        width = other.shape[0]
+        return self + self.graph.node("Conv", other, -np.ones((width, 1, 1, 1)), group=width)
 
     def __getitem__(self, key: tuple[Any, int | slice, slice]) -> "_Value":
         chosen = key[1] if isinstance(key[1], slice) else slice(key[1], key[1] + 1)
@@ -66,8 +69,17 @@ class _Graph:
         return self.node("Resize", x, None, np.array([1.0, 1, 1, times]), **how)
 
     def weigh_leads(self, x: _Value, score: _Value) -> _Value:
-        weighted = self.node("Mul", x, self.node("Softmax", score, axis=0))
-        return replace(self.node("ReduceSum", weighted, np.array([0])), by_lead=False)
+        # The runtime is slow to sum along the first axis, and quick to multiply by ones.
+        odds = self.node("Exp", self.node("Clip", score, *_SCORE_RANGE))
+        zeros = self.node("ConstantOfShape", self.node("Shape", x, end=1))
+        ones = self.node("Add", zeros, np.ones(1))
+
+        def summed(by_lead: _Value) -> _Value:
+            total = self.node("MatMul", ones, self.node("Flatten", by_lead))
+            return self.node("Reshape", total, np.array([1, by_lead.shape[0], 1, -1]))
+
+        share = self.node("Div", odds, summed(odds))
+        return replace(summed(self.node("Mul", x, share)), by_lead=False)
 
     def magnify(self, x: _Value, gain: float) -> _Value:
         large = self.node("Tanh", self.node("Mul", x, np.array([gain])))

@@ -157,8 +157,10 @@ def running_mean(values: Floats, time_s: Floats, weight: Floats, reach_s: float)
     flat = values.reshape(len(values), -1).astype(np.float32, copy=False)
     mean, weight = np.empty_like(flat), weight.astype(np.float32)
     for rows, columns, nearness in _neighbourhoods(time_s, reach_s):
+        total = nearness @ weight[columns]
         nearness *= weight[columns]
-        mean[rows] = nearness @ flat[columns] / nearness.sum(axis=1, keepdims=True)
+        np.matmul(nearness, flat[columns], out=mean[rows])
+        mean[rows] /= total[:, None]
     return mean.reshape(values.shape)
 
 
@@ -170,7 +172,9 @@ def _neighbourhoods(time_s: Floats, reach_s: float) -> Iterator[tuple[slice, sli
         columns = slice(*np.searchsorted(time_s, ends_s))
         place = ((time_s[columns] - time_s[start]) / reach_s).astype(np.float32)
         own_place = place[start - columns.start :][: len(time_s[rows])]
-        yield rows, columns, np.maximum(1 - np.abs(own_place[:, None] - place), 0)
+        nearness = own_place[:, None] - place
+        np.subtract(1, np.abs(nearness, out=nearness), out=nearness)
+        yield rows, columns, np.maximum(nearness, 0, out=nearness)
 
 
 def _centred(waves: Floats) -> Floats:
