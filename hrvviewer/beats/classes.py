@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hrvviewer.beats.networks.definitions import CLASS_REACH_BEATS, class_network
+from hrvviewer.beats.networks.definitions import CLASS_COMMITTEE, CLASS_REACH_BEATS, class_network
 from hrvviewer.beats.networks.layers import in_blocks, softmax
 from hrvviewer.beats.networks.onnx_layers import compiled
 from hrvviewer.beats.rhythms.fibrillation import af_probability, interval_features, plausible
@@ -77,5 +77,9 @@ def _strangeness(complexes: Complexes) -> Floats:
 
 def class_chances(features: Floats, models: Path | None = None) -> Floats:
     """(class, beat), by `FINAL_CLASSES`."""
-    network = compiled(class_network, "classes", len(features), models)
-    return in_blocks(lambda x: softmax(network(x)[0], 0), features, CLASS_REACH_BEATS)
+    committee = [compiled(class_network, name, len(features), models) for name in CLASS_COMMITTEE]
+
+    def chances(block: Floats) -> Floats:
+        return np.mean([softmax(member(block)[0], 0) for member in committee], axis=0)
+
+    return in_blocks(chances, features, CLASS_REACH_BEATS)

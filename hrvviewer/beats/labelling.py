@@ -9,16 +9,17 @@ from hrvviewer.model.arrays import Flags, Floats, Ints, moving_quantile, moving_
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.waves import SEEN, entries, p_wave_before
 
-_SUPRAVENTRICULAR_SHARE = 0.4
+_SUPRAVENTRICULAR_SHARE = 0.45
 _VENTRICULAR_CHANCE = 0.4
 _POOLED_SAY = 0.3
 _CONDUCTED_SHARE = 0.2
-_EARLY = 0.87
+_EARLY = 0.9
 _SAME_PR_S = 0.03
 _JUMP = 1.2
 _LONGEST_RUN, _FEWEST_SINUS_BEATS = 300, 12
 _FEWEST_IN_RUN, _STRICT, _SLOW_S, _USUAL_SHARE = 3, 40.0, 0.65, 0.15
 _FUSION_PR_S = 0.02
+_OPENING_BEATS, _ODD_BEATS, _FAST_S, _BELOW_SINUS = 4, 3, 0.6, 0.8
 
 
 def labels_of(chances: Floats, complexes: Complexes, p_waves: Floats) -> Ints:
@@ -46,6 +47,7 @@ def labels_of(chances: Floats, complexes: Complexes, p_waves: Floats) -> Ints:
     label[_never_early(time_s, label)] = BeatClass.N
     blocked = np.diff(np.searchsorted(p_peak_s, time_s), prepend=0) > 1
     label[_rest_of_runs(rr_s, label, blocked)] = BeatClass.S
+    label[_lasting_tachycardias(rr_s, label, blocked)] = BeatClass.S
     return label
 
 
@@ -102,6 +104,31 @@ def _rest_of_runs(rr_s: Floats, label: Ints, blocked: Flags) -> Flags:
         sure = np.count_nonzero(label[first : first + 3] == BeatClass.S) > 1
         if rr_s[run].max() * (_JUMP if sure else _JUMP**2) < rr_s[flanks].min():
             rest[run] = label[run] == BeatClass.N
+    return rest
+
+
+def _lasting_tachycardias(rr_s: Floats, label: Ints, blocked: Flags) -> Flags:
+    """A fast atrial run goes on while its cycle stays far below the sinus cycle before it.
+
+    The sinus node cannot jump to a rate and stay there. A few odd beats do not end the run.
+    """
+    rest, reached = np.zeros(len(label), dtype=bool), 0
+    normal = label == BeatClass.N
+    sinus = np.flatnonzero(normal[1:] & normal[:-1] & ~blocked[1:]) + 1
+    cycle_s = moving_quantile(rr_s, _ODD_BEATS)
+    for start, stop in zip(*runs_of(label == BeatClass.S), strict=True):
+        if stop - start < _OPENING_BEATS or start < reached:
+            continue
+        before = sinus[: np.searchsorted(sinus, start)][-_FEWEST_SINUS_BEATS:]
+        before = before[~rest[before]]
+        if len(before) < _FEWEST_IN_RUN:
+            continue
+        own_s, sinus_s = np.median(rr_s[start:stop]), np.median(rr_s[before])
+        if own_s >= min(_FAST_S, _BELOW_SINUS * sinus_s):
+            continue
+        limit_s = min((own_s + sinus_s) / 2, _JUMP * own_s)
+        reached = stop + int(np.argmax(np.append(cycle_s[stop:] >= limit_s, True)))
+        rest[stop:reached] = normal[stop:reached] & (rr_s[stop:reached] < _JUMP * limit_s)
     return rest
 
 

@@ -9,7 +9,7 @@ import torch
 
 from hrvviewer.beats.classes import class_features
 from hrvviewer.beats.conditioning import RATE_HZ
-from hrvviewer.beats.networks.definitions import class_network
+from hrvviewer.beats.networks.definitions import CLASS_COMMITTEE, class_network
 from hrvviewer.beats.networks.layers import Tensor
 from hrvviewer.beats.scoring import match
 from hrvviewer.beats.survey import survey_leads
@@ -30,14 +30,16 @@ from hrvviewer.training.examples import (
 )
 from hrvviewer.training.generator.recordings import generated_example
 from hrvviewer.training.noise import Disturbed, add_jolts, add_noise
+from hrvviewer.training.retiming import retimed
 from hrvviewer.training.signal_model import GENERATED, TrainingSet
 from hrvviewer.training.torch_layers import TorchLayers, fit, masked_mean, outside_set
 
 _NO_BEAT = ANY + 1
 _UNKNOWN = ANY | _NO_BEAT
+_RETIMED, _RETIMED_SOURCES = "retimed", ("mitdb", "svdb", "qtdb")
 _SHARES = {
     **{"mitdb": 20, "svdb": 40, "stdb": 1, "qtdb": 10, GENERATED: 10},
-    **{"cinc2017": 5, "cinc2021": 3, "vfdb": 2},
+    **{"cinc2017": 5, "cinc2021": 3, "vfdb": 2, _RETIMED: 14},
 }
 _VERSIONS, _VERSION_S = 8, 240
 _GENERATED, _GENERATED_S = 350, 120
@@ -68,22 +70,29 @@ def describe_patients(data: TrainingSet, models: Path) -> Patients:
             yield _noisy(example, data.noise, random)
 
     patients: Patients = {}
-    for source in _SHARES:
+    for source in (source for source in _SHARES if source != _RETIMED):
         for example in generated() if source == GENERATED else data.examples[source]:
             versions = [example]
-            if source != GENERATED and np.mean(example.known & Known.ALL_BEATS > 0) > 0.5:
-                count = round(_VERSIONS * example.duration_s / 1800)
-                versions += [_varied(example, data.noise, random) for _ in range(count)]
+            if source != GENERATED:
+                pieces = _pieces(example, (0.8, 1.25), random)
+                versions += [_noisy(piece, data.noise, random) for piece in pieces]
             if described := [one for v in versions if (one := _described(v, models))]:
                 patients.setdefault(source, []).append(described)
+    for example in (example for source in _RETIMED_SOURCES for example in data.examples[source]):
+        changed = (retimed(piece, random) for piece in _pieces(example, (0.7, 1.15), random))
+        versions = [_noisy(piece, data.noise, random) for piece in changed if piece]
+        if described := [one for v in versions if (one := _described(v, models))]:
+            patients.setdefault(_RETIMED, []).append(described)
     return patients
 
 
-def _varied(example: Example, noise: list[Floats], random: Random) -> Example:
-    speed = log_uniform(random, 0.8, 1.25)
-    start_s = random.uniform(0, example.duration_s - speed * _VERSION_S)
-    piece = example.cut(start_s, _VERSION_S * RATE_HZ, speed)
-    return _noisy(augment.other_leads(piece, 2, random), noise, random)
+def _pieces(example: Example, speeds: tuple[float, float], random: Random) -> Iterator[Example]:
+    """At other speeds and in other leads; none unless most of its beats are labelled."""
+    if np.mean(example.known & Known.ALL_BEATS > 0) > 0.5:
+        for _ in range(round(_VERSIONS * example.duration_s / 1800)):
+            speed = log_uniform(random, *speeds)
+            start_s = random.uniform(0, example.duration_s - speed * _VERSION_S)
+            yield augment.other_leads(example.cut(start_s, _VERSION_S * RATE_HZ, speed), 2, random)
 
 
 def _noisy(example: Example, noise: list[Floats], random: Random) -> Example:
@@ -115,8 +124,13 @@ def _described(example: Example, models: Path) -> Described | None:
     return Described(class_features(complexes, models), classes)
 
 
-def train_classes(patients: Patients, steps: int, folder: Path) -> None:
-    random, shares = np.random.default_rng(0), np.array(list(_SHARES.values()))
+def train_classes(patients: Patients, steps: int, folder: Path, member: int = 0) -> None:
+    """One member of `CLASS_COMMITTEE`. The first sees no retimed ECG.
+
+    That teaches late S beats, but also to take a V beat of nearly normal shape for one.
+    """
+    random = np.random.default_rng(member)
+    shares = np.array([share * (member > 0 or s != _RETIMED) for s, share in _SHARES.items()])
 
     def draw(source: str) -> tuple[Floats, Ints]:
         versions = one_of(patients[source], random)
@@ -141,4 +155,4 @@ def train_classes(patients: Patients, steps: int, folder: Path) -> None:
         loss = outside_set(class_network(layers, features), classes)
         return masked_mean(loss[:, 0], (classes != _UNKNOWN) * (1 + 0.3 * (classes & N == 0)))
 
-    fit(loss_of_batch, steps, folder / "classes.npz", decay=0.25)
+    fit(loss_of_batch, steps, folder / f"{CLASS_COMMITTEE[member]}.npz", decay=0.25, seed=member)

@@ -3,6 +3,7 @@
 from functools import cache
 from pathlib import Path
 
+from hrvviewer.beats.networks.definitions import CLASS_COMMITTEE
 from hrvviewer.beats.networks.onnx_layers import compiled
 from hrvviewer.training import corpus
 from hrvviewer.training.af_model import read_rhythm, teaches_rhythm, train_af
@@ -51,7 +52,8 @@ def left_out_patients(data: Path, fold: int) -> Patients:
 def classes(by_fold: list[Patients], fold: int) -> None:
     others = [patients for own, patients in enumerate(by_fold) if own != fold]
     joined = {source: [one for part in others for one in part[source]] for source in others[0]}
-    train_classes(joined, _CLASS_STEPS, FOLDERS[fold])
+    for member in range(len(CLASS_COMMITTEE)):
+        train_classes(joined, _CLASS_STEPS, FOLDERS[fold], member)
 
 
 def _kept(data: Path, databases: dict[str, str], fold: int) -> list[Path]:

@@ -72,9 +72,10 @@ def fit(
     decay: float = 0.02,
     start: Path | None = None,
     pace: float = 1.0,
+    seed: int = 0,
 ) -> None:
     """Minimise the loss over `steps` batches, from the weights at `start`, and save the result."""
-    torch.manual_seed(0)
+    torch.manual_seed(seed)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     layers = TorchLayers()

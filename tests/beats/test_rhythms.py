@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from hrvviewer.analyses.rhythm.findings import episodes_of
+from hrvviewer.beats.labelling import _lasting_tachycardias
 from hrvviewer.beats.rhythms.evidence import likeliest_states
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.intervals import between_normal_beats, intervals_between
@@ -208,3 +209,29 @@ def test_tall_peaked_p_waves_in_a_standstill_are_no_beats():
     recording = detected(3 * drawn_mv(P=P_S) + 0.7 * drawn_mv(J=kept_s + PR_S))
     assert len(recording.beats) == len(kept_s)
     assert [pause.cause for pause in episodes(recording, "pause")] == ["ventricular standstill"]
+
+
+def test_a_fast_atrial_run_lasts_through_odd_beats_and_until_the_rate_falls():
+    rr_s = np.concatenate(
+        [[0.8] * 30, [0.42] * 60, [0.55], [0.42] * 60, np.linspace(0.44, 0.8, 40)]
+    )
+    label = np.full(len(rr_s), BeatClass.N)
+    label[30:36] = BeatClass.S
+    rest = _lasting_tachycardias(rr_s, label, np.zeros(len(rr_s), dtype=bool))
+    assert rest[36:151].all()
+    assert not rest[:30].any()
+    assert not rest[rr_s > 0.6].any()
+
+
+def test_a_short_run_in_sinus_tachycardia_does_not_take_the_rest_with_it():
+    rr_s = np.concatenate([[0.5] * 30, [0.36] * 6, [0.6], [0.5] * 60])
+    label = np.full(len(rr_s), BeatClass.N)
+    label[30:36] = BeatClass.S
+    assert not _lasting_tachycardias(rr_s, label, np.zeros(len(rr_s), dtype=bool)).any()
+
+
+def test_a_block_goes_on_where_the_dropped_p_waves_hide():
+    qrs_s = conducted([0, 0.08, 0.13, np.nan])
+    hidden = np.arange(55, 88, 4)
+    (block,) = episodes(detected(drawn_mv(P=np.delete(P_S, hidden), J=qrs_s)), *BLOCK_OR_AF)
+    assert (block.remark, block.end_s) == ("Wenckebach", pytest.approx(P_S[88], abs=1.5))

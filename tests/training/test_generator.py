@@ -3,11 +3,14 @@
 import numpy as np
 import pytest
 
+from hrvviewer.beats.conditioning import RATE_HZ
 from hrvviewer.training import corpus
-from hrvviewer.training.examples import ONSET, PEAK, T_END, Known
+from hrvviewer.training.examples import ONSET, PEAK, T_END, Example, Known, N, S
 from hrvviewer.training.generator.donors import drawn_donor
 from hrvviewer.training.generator.recordings import generate, generated_example
 from hrvviewer.training.generator.rhythms import RHYTHMS
+from hrvviewer.training.retiming import retimed
+from tests.beats.synthetic import ecg_mv, steady_times_s
 
 DONORS = [drawn_donor(np.random.default_rng(seed)) for seed in range(5)]
 
@@ -57,3 +60,17 @@ def test_a_patient_is_in_one_fold_and_the_hard_records_in_none(data):
                 shared += 1
     assert shared > 20
     assert not {corpus.record_name(path) for path in data.glob("hard/*/*.hea")} & set(folds)
+
+
+def test_retiming_moves_each_beat_with_its_label():
+    time_s = steady_times_s(240)
+    leads_mv = ecg_mv(time_s, 240, rate_hz=RATE_HZ)
+    beats_s = np.column_stack([time_s, np.full((len(time_s), 3), np.nan)])
+    piece = Example(leads_mv, np.zeros(leads_mv.shape[1], int), beats_s, np.full(len(time_s), N))
+    versions = [retimed(piece, np.random.default_rng(seed)) for seed in range(6)]
+    assert any(S in version.classes for version in versions)
+    for version in versions:
+        rr_s, early = np.diff(version.peak_s), version.classes[1:] == S
+        assert np.array_equal(early, rr_s < 0.95 * np.diff(time_s))
+        at = (version.peak_s[1:-4] * RATE_HZ).round().astype(int)
+        assert version.leads_mv[0, at].min() > 0.7 * leads_mv[0].max()

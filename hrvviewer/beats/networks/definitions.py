@@ -9,6 +9,8 @@ from hrvviewer.model.beats import BeatClass
 SIGNAL_CLASSES = (BeatClass.N, BeatClass.S, BeatClass.V, BeatClass.F, BeatClass.P)
 FINAL_CLASSES = (*SIGNAL_CLASSES, BeatClass.Q)
 """Here Q stands for a complex that is no beat at all."""
+CLASS_COMMITTEE = ("classes", "classes-2", "classes-3")
+"""Sets of weights whose chances are averaged. One alone can misjudge a patient's whole shape."""
 SIGNAL_REACH_S = 8
 CLASS_REACH_BEATS = 32
 AF_REACH_BEATS = 192

@@ -13,6 +13,8 @@ import numpy as np
 
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.errors import FileError, SettingError
+from hrvviewer.model.parallel import map_on_all_cores
+from hrvviewer.model.progress import Progress
 from hrvviewer.resources import resource_path
 
 Tensor = Any
@@ -94,14 +96,17 @@ def _blocks_of(x: Floats) -> Floats:
 
 def in_blocks(network: Callable[[Floats], Floats], x: Floats, reach: int) -> Floats:
     """Run a network that keeps the number of steps over a long series, in bounded memory."""
-    steps, outputs = x.shape[-1], []
-    for start in range(0, steps, _BLOCK_STEPS):
+    steps = x.shape[-1]
+
+    def run(start: int) -> Floats:
         first, stop = max(start - reach, 0), min(start + _BLOCK_STEPS, steps)
         block = x[..., first : stop + reach].astype(np.float32)
         # Strided layers need a length that they divide.
         block = np.pad(block, [(0, 0), (0, -block.shape[-1] % 4)], mode="edge")
-        outputs.append(network(block)[..., start - first : stop - first])
-    return np.concatenate(outputs, axis=-1)
+        return network(block)[..., start - first : stop - first]
+
+    starts = range(0, steps, _BLOCK_STEPS)
+    return np.concatenate(list(map_on_all_cores(run, starts, len(starts), Progress())), axis=-1)
 
 
 def softmax(score: Floats, axis: int) -> Floats:

@@ -22,6 +22,7 @@ _ESCAPE_S = 1.0
 _ESCAPE_BEATS, _FEWEST_ESCAPE_BEATS = 10, 4
 _NEIGHBOURS = 4
 _SAME_RR = 0.1
+_HOLDING = 1.4
 _LOCKED = 0.85
 
 
@@ -43,6 +44,7 @@ def find_blocks(beats: Beats, waves: Waves, spans: Sequence[Span]) -> list[Span]
     # The PR of a beat that opens or ends complete block is chance, too.
     judged &= (moving_sum(complete, 1) == 0) & conducted[:-1] & (beats.label[1:] != BeatClass.P)
     dropped, early = _unconducted(time_s, p_s, own, judged)
+    dropped = _with_hidden_drops(dropped, np.diff(time_s), judged & ~early)
     found = [
         Span(SpanKind.COMPLETE_BLOCK, float(time_s[first]), float(time_s[stop]), suspected=True)
         for first, stop in zip(*runs_of(complete), strict=True)
@@ -80,7 +82,7 @@ def _unconducted(time_s: Floats, p_s: Floats, own: Ints, judged: Flags) -> tuple
         cycle_s = float(np.median(usual_s) if len(usual_s) else 1.04 * np.median(cycles_s[1:]))
         if cycles_s[0] <= _ON_TIME * cycle_s:
             early[index] = len(cycles_s) == 2 and cycles_s[1] > 0.85 * cycle_s
-        elif _marching(cycles_s, cycle_s) and rr_s[index] > 1.4 * cycle_s:
+        elif _marching(cycles_s, cycle_s) and rr_s[index] > _HOLDING * cycle_s:
             dropped[index] = max(round(cycles_s.sum() / np.quantile(cycles_s, 0.4)) - 1, 1)
     # In 2:1 block the P wave can hide in the T wave, while the intervals stay as they are.
     alike = np.abs(np.diff(np.log(rr_s.clip(0.1)))) < _SAME_RR
@@ -89,6 +91,21 @@ def _unconducted(time_s: Floats, p_s: Floats, own: Ints, judged: Flags) -> tuple
         if np.count_nonzero(run == 1) >= max(3, 0.25 * len(run)):
             run[run == 0], early[start : last + 1] = 1, False
     return dropped, early
+
+
+def _with_hidden_drops(dropped: Ints, rr_s: Floats, doubtful: Flags) -> Ints:
+    """A long interval near a dropped beat, and as long as that one, drops a beat too."""
+    dropped = dropped.copy()
+    at = np.flatnonzero(dropped == 1).tolist()
+    while at:
+        index = at.pop()
+        near = slice(max(index - _MOST_BEATS_BETWEEN, 0), index + _MOST_BEATS_BETWEEN + 1)
+        alike = np.abs(rr_s[near] / rr_s[index] - 1) < _SAME_RR
+        alike &= rr_s[near] > _HOLDING * np.quantile(rr_s[near], 0.25)
+        hidden = near.start + np.flatnonzero(alike & doubtful[near] & (dropped[near] == 0))
+        dropped[hidden] = 1
+        at += hidden.tolist()
+    return dropped
 
 
 def _marching(cycles_s: Floats, cycle_s: float) -> bool:
