@@ -25,6 +25,7 @@ _WINE = ("#882255", "#e06a98")
 _TEAL = ("#0b6e75", "#5fe0e8")
 _GREY = ("#8b949e", "#7d8793")
 _TAUPE = ("#8c7b6b", "#b3a190")
+_VIOLET = ("#5b3fd1", "#a996ff")
 _AMBER = ("#b87800", "#f5b82e")
 
 _COLOURS = {
@@ -36,6 +37,10 @@ _COLOURS = {
     "accent": _RED,
     "ecg_grid": ("#f8e3e3", "#251f24"),
     "ecg_grid_major": ("#edb9b9", "#45303a"),
+    # On screen the grid has no hue, so that the shading of an episode stands out from it.
+    "screen_grid": ("#f0f1f3", "#1b2027"),
+    "screen_grid_major": ("#d6dade", "#2f3741"),
+    "measured": _GREEN,
     "class_N": ("#6f7f8f", "#9aa8b6"),
     "class_S": _BLUE,
     "class_V": _RED,
@@ -45,12 +50,12 @@ _COLOURS = {
     "marker": _WINE,
     "span_gap": _GREY,
     "span_noise": _TAUPE,
-    "span_noisy_lead": _OLIVE,
-    "span_af": _PURPLE,
+    "span_noisy_lead": ("#b5a898", "#7a6e62"),
+    "span_af": _VIOLET,
     "span_vf": _CRIMSON,
     "span_pause": _AMBER,
-    "span_unrated": _TEAL,
-    "span_flutter": _INDIGO,
+    "span_unrated": _GREY,
+    "span_flutter": _TEAL,
     "span_av_block": _AMBER,
     "span_complete_block": _CRIMSON,
     "span_blocked_premature": _BLUE,
@@ -82,6 +87,8 @@ _SERIES = (_BLUE, _GREEN, _SKY, _PINK, _ORANGE, _INDIGO, _OLIVE, _WINE)
 _SCALES = {
     # Grey in the middle, so that the map's dense core does not compete with the cones.
     "diverging": ("#1f4fd8", "#6f9bd8", "#9aa0a6", "#dd9a6a", "#d7301f"),
+    "wave": ("#08306b", "#4a98cf", "#ffffff", "#f08a3c", "#8c1010"),
+    "wave_dark": ("#bfe6ff", "#2274b5", "#14181d", "#c8601c", "#ffe9a8"),
     "sequential": ("#443983", "#31688e", "#21918c", "#5ec962", "#f4d31c"),
     "cyclic": ("#44339f", "#1f9ec4", "#e8c030", "#d1537c", "#44339f"),
 }
@@ -111,7 +118,7 @@ def colour_rgb(name: str, *, dark: bool = False) -> tuple[int, int, int]:
 
 
 def scale_rgb(scale: str, position: Floats) -> NDArray[np.uint8]:
-    """Colours along a scale (diverging, sequential or cyclic) for positions from 0 to 1."""
+    """Colours along a scale (diverging, sequential, cyclic or wave) for positions from 0 to 1."""
     stops = np.array([list(bytes.fromhex(stop[1:])) for stop in _SCALES[scale]])
     stop_positions = np.linspace(0, 1, len(stops))
     channels = [np.interp(position, stop_positions, channel) for channel in stops.T]

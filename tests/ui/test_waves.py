@@ -51,7 +51,9 @@ def test_an_urgent_finding_leaves_the_header_when_it_is_rejected(troubled, settl
     assert urgent.isVisible()
     assert "Complete block × 1" in urgent.text()
     assert troubled.width() == 1366
-    press(troubled, "W", "X")
+    press(troubled, "X")
+    settle(troubled)
+    press(troubled, "X", "Return")
     settle(troubled)
     qtbot.waitUntil(lambda: "Complete block" not in urgent.text())
     press(troubled, "Ctrl+Z")

@@ -159,20 +159,32 @@ def regroup(review: Review, chosen: Flags, number: int | None = None) -> Review:
     return replace(review, beats=replace(review.beats, template=template))
 
 
-def mark(review: Review, kind: SpanKind, start_s: float, end_s: float, remark: str = "") -> Review:
+def mark(
+    review: Review,
+    kind: SpanKind,
+    start_s: float,
+    end_s: float,
+    remark: str = "",
+    *,
+    overrule: bool = True,
+) -> Review:
     """Spans of its kind, and those that it rules out, are cut back to the new one's edges.
 
     The N beats of an SVT become S. `remark` is the type of a block, or the name of a rhythm.
     """
     if not start_s < end_s:
         raise SettingError("the stretch has no length")
-    kinds = (kind, *_OVERRULED_BY.get(kind, ()))
+    kinds = (kind, *_OVERRULED_BY.get(kind, ())) if overrule else (kind,)
     met = [s for s in review.spans if s.kind in kinds and s.start_s < end_s and s.end_s > start_s]
     alike = all((s.kind, s.remark, s.suspected) == (kind, remark, False) for s in met)
-    if alike and not len(without(np.array([[start_s, end_s]]), stretches_of(met, kind))):
+    if (
+        overrule
+        and alike
+        and not len(without(np.array([[start_s, end_s]]), stretches_of(met, kind)))
+    ):
         return review
     if kind is SpanKind.FLUTTER:
-        review = mark(review, SpanKind.AF, start_s, end_s)
+        review = mark(review, SpanKind.AF, start_s, end_s, overrule=overrule)
     left = _cut(review.spans, kinds, start_s, end_s)
     return _with_spans(review, (*left, Span(kind, start_s, end_s, remark=remark)))
 

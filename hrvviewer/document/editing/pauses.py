@@ -26,15 +26,7 @@ def with_pauses_following(old: Review, new: Review, recording: Recording) -> Rev
 
     Any other is left to be listed as unconfirmed.
     """
-    time_s = new.beats.time_s
-    long = np.diff(time_s) > LONGEST_UNCONFIRMED_S
-    long_s = set(zip(time_s[:-1][long].tolist(), time_s[1:][long].tolist(), strict=True))
-    spans: list[Span] = []
-    for span in new.spans:
-        if span.kind is SpanKind.PAUSE and span.suspected:
-            spans += _open_parts(span, time_s)
-        elif span.kind is not SpanKind.PAUSE or (span.start_s, span.end_s) in long_s:
-            spans.append(span)
+    spans = list(new.spans if new.beats.time_s is old.beats.time_s else _standing(new))
     standing = {(s.start_s, s.end_s) for s in spans if s.kind is SpanKind.PAUSE}
     fresh = _readable_long_s(new) - _readable_long_s(old) - standing
     pauses = stretches_of((span for span in old.spans if not span.suspected), SpanKind.PAUSE)
@@ -47,6 +39,21 @@ def with_pauses_following(old: Review, new: Review, recording: Recording) -> Rev
             with suppress(FileError):  # An ECG that has gone away confirms nothing.
                 spans += confirmed_pauses(replace(recording, beats=pair, spans=new.spans))
     return replace(new, spans=tuple(spans))
+
+
+def _standing(review: Review) -> Iterator[Span]:
+    """All but the pauses that are no longer an interval, and the parts of silences that ended."""
+    beats = review.beats
+    time_s = beats.time_s if beats.tentative is None else beats.time_s[~beats.tentative]
+    for span in review.spans:
+        if span.kind is not SpanKind.PAUSE:
+            yield span
+        elif span.suspected:
+            yield from _open_parts(span, time_s)
+        else:
+            at = time_s.searchsorted(span.start_s, side="right") - 1
+            if time_s[at : at + 2].tolist() == [span.start_s, span.end_s]:
+                yield span
 
 
 def _readable_long_s(review: Review) -> set[_Ends]:

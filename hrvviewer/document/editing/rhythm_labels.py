@@ -48,25 +48,35 @@ def label_stretch(review: Review, label: Label, start_s: float, end_s: float) ->
     if label.kind is SpanKind.SVT:
         start_s, end_s = _outer_beats_s(review, start_s, end_s)
     marked = corrections.mark(review, label.kind, start_s, end_s, label.remark)
-    event = Event(label.kind.value, start_s, end_s)
-    if marked is review or label.kind is SpanKind.NOISE or event in review.confirmed:
-        return marked
-    return replace(marked, confirmed=(*marked.confirmed, event))
+    return review if marked is review else _confirmed(marked, label.kind, start_s, end_s)
 
 
 def move_edges(review: Review, span: Span, start_s: float, end_s: float) -> Review:
     """What the episode gains and keeps is the physician's mark. Raises SettingError."""
     if (start_s, end_s) == (span.start_s, span.end_s):
         return review
+    if not start_s < end_s:
+        raise SettingError("an edge cannot pass the other; clear the mark instead")
     if span.kind is SpanKind.SVT:
         # A run of S beats has no span yet, and must have one to let beats go.
         review = corrections.mark(review, span.kind, span.start_s, span.end_s)
         start_s, end_s = _outer_beats_s(review, start_s, end_s)
     kind = SpanKind.AF if span.kind is SpanKind.FLUTTER else span.kind
-    lost = without(np.array([[span.start_s, span.end_s]]), np.array([[start_s, end_s]]))
-    for from_s, to_s in lost.tolist():
+    was, now = np.array([[span.start_s, span.end_s]]), np.array([[start_s, end_s]])
+    for from_s, to_s in without(was, now).tolist():
         review = corrections.unmark(review, [kind], from_s, to_s)
-    return label_stretch(review, Label(span.kind, span.remark), start_s, end_s)
+    for from_s, to_s in without(now, was).tolist():
+        review = corrections.mark(review, span.kind, from_s, to_s, span.remark)
+    # Whatever else was marked within the episode stays.
+    review = corrections.mark(review, span.kind, start_s, end_s, span.remark, overrule=False)
+    return _confirmed(review, span.kind, start_s, end_s)
+
+
+def _confirmed(review: Review, kind: SpanKind, start_s: float, end_s: float) -> Review:
+    event = Event(kind.value, start_s, end_s)
+    if kind is SpanKind.NOISE or event in review.confirmed:
+        return review
+    return replace(review, confirmed=(*review.confirmed, event))
 
 
 def _outer_beats_s(review: Review, start_s: float, end_s: float) -> tuple[float, float]:

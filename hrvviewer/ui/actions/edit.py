@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from hrvviewer.model.beats import CLASS_TITLES
-from hrvviewer.model.spans import SpanKind
 from hrvviewer.ui.actions.declaration import SEPARATOR, Action, Icon, Menu, Window, always
+from hrvviewer.ui.actions.marks import MARKS
 from hrvviewer.ui.commands.editing import Editing
 from hrvviewer.ui.dialogs.preferences_dialog import PreferencesDialog
 from hrvviewer.ui.widgets.dialogs import modal
@@ -44,18 +44,13 @@ _RELABEL_ONE = Menu(
 )
 _DELETE = _edit("Delete the beats", Editing.delete, "Del; Backspace")
 _INSERT = _edit("Insert a beat", Editing.insert, "I")
-_MARKS = (
-    _edit("Mark as noise", partial(Editing.mark, kind=SpanKind.NOISE), "U"),
-    _edit("Mark as AF", partial(Editing.mark, kind=SpanKind.AF), "A"),
-    _edit("Mark as VF or flutter", partial(Editing.mark, kind=SpanKind.VF), "Shift+A"),
-    _edit("Clear the marks", Editing.clear_marks, "C"),
-)
+_ABERRANT = _edit("Mark as aberrant, or unmark", Editing.mark_aberrant, "Z")
 _NOTES = (
     _edit("Add a diary entry…", partial(Editing.add_entry, kind="markers"), "D"),
     _edit("Bookmark the strip…", partial(Editing.add_entry, kind="bookmarks"), "B"),
 )
 
-ECG_CONTEXT_MENU = (_RELABEL, _DELETE, _INSERT, *_MARKS, *_NOTES)
+ECG_CONTEXT_MENU = (_RELABEL, _ABERRANT, _DELETE, _INSERT, *MARKS, *_NOTES)
 EDIT = Menu(
     "&Edit",
     (
@@ -64,12 +59,13 @@ EDIT = Menu(
         SEPARATOR,
         _RELABEL,
         _RELABEL_ONE,
+        _ABERRANT,
         _DELETE,
         _INSERT,
         _edit("Move the beat earlier", partial(Editing.nudge, step_s=-_NUDGE_S), "Ctrl+Left"),
         _edit("Move the beat later", partial(Editing.nudge, step_s=_NUDGE_S), "Ctrl+Right"),
         SEPARATOR,
-        *_MARKS,
+        *MARKS,
         SEPARATOR,
         _edit("Confirm the event", partial(Editing.judge, confirmed=True), "Y"),
         _edit("Reject the event", partial(Editing.judge, confirmed=False), "X"),

@@ -7,16 +7,17 @@ import numpy as np
 from hrvviewer.beats.shapes.splitting import smaller_half
 from hrvviewer.document.document import Document
 from hrvviewer.document.editing import corrections, targets
+from hrvviewer.document.editing.rhythm_labels import Label
 from hrvviewer.document.presenting.trace import nearest_peak_s
 from hrvviewer.document.state.review import Review
 from hrvviewer.document.state.selection import Selection
 from hrvviewer.model.arrays import Flags
 from hrvviewer.model.beats import BeatClass, Beats, same_shape_as
-from hrvviewer.model.clock import format_duration
 from hrvviewer.model.errors import RefusalError, SettingError
 from hrvviewer.model.result import counted
-from hrvviewer.model.spans import SPAN_TITLES, SpanKind
+from hrvviewer.model.spans import SpanKind
 from hrvviewer.ui.commands import judging
+from hrvviewer.ui.commands.marking import Marking
 from hrvviewer.ui.frame.activities import Activities
 from hrvviewer.ui.frame.workspace import Workspace
 from hrvviewer.ui.review.diary_page import EntryDialog
@@ -33,6 +34,9 @@ def _beats(chosen: Flags) -> str:
 class Editing:
     def __init__(self, document: Document, workspace: Workspace, activities: Activities) -> None:
         self._document, self._workspace, self._activities = document, workspace, activities
+        self.marking = Marking(
+            document, workspace, lambda command: self.attempt(lambda _: command()), self._apply
+        )
 
     def attempt(self, command: Callable[["Editing"], object]) -> None:
         """Run one of the commands below."""
@@ -54,10 +58,22 @@ class Editing:
 
     def relabel(self, beat_class: BeatClass, *, only_at_cursor: bool = False) -> None:
         chosen = self._chosen(only_at_cursor)
-        review = corrections.relabel(self._document.review, chosen, beat_class)
+        changing = corrections.would_change(self.beats, chosen, beat_class)
+        review = corrections.relabel(self._document.review, changing, beat_class)
         if not only_at_cursor and len(self._document.selection):
             self._document.select(np.zeros(0))
-        self._apply(f"Relabelled {_beats(chosen)} as {beat_class.name}", review, chosen)
+        self._apply(f"Relabelled {_beats(changing)} as {beat_class.name}", review, changing)
+
+    def mark_aberrant(self) -> None:
+        """Takes the mark off if all of the beats have it."""
+        chosen, marked = self._chosen(), self.beats.aberrant
+        aberrant = marked is None or not marked[chosen].all()
+        review = corrections.mark_aberrant(self._document.review, chosen, aberrant)
+        self._document.select(np.zeros(0))
+        title = f"Marked {_beats(chosen)} as {'aberrant' if aberrant else 'not aberrant'}"
+        if count := np.count_nonzero(review.beats.label != self._document.review.beats.label):
+            title += f"; {count:,} became S"
+        self._apply(title, review, chosen)
 
     def delete(self) -> None:
         chosen, document = self._chosen(), self._document
@@ -83,29 +99,10 @@ class Editing:
         self.move(index, float(self.beats.time_s[index]) + step_s)
 
     def mark(self, kind: SpanKind) -> None:
-        start_s, end_s = self.stretch_s()
-        review = corrections.mark(self._document.review, kind, start_s, end_s)
-        title = SPAN_TITLES[kind].replace("Noise", "noise")
-        self._apply(f"Marked {format_duration(end_s - start_s)} as {title}", review, start_s)
-        self._document.set_stretch(None)
+        self.marking.mark(Label(kind))
 
     def clear_marks(self) -> None:
-        """Between the calipers, or else the whole of the spans at the cursor."""
-        document = self._document
-        if document.stretch_s:
-            cuts = [(corrections.CLEARABLE, *self.stretch_s())]
-        else:
-            here = (s for s in document.review.spans if s.start_s <= document.cursor_s <= s.end_s)
-            cuts = [
-                ((s.kind,), s.start_s, s.end_s) for s in here if s.kind in corrections.CLEARABLE
-            ]
-        review = document.review
-        for cut in cuts:
-            review = corrections.unmark(review, *cut)
-        if review.spans == document.review.spans:
-            raise SettingError("nothing is marked here")
-        self._apply("Cleared marks", review, cuts[0][1])
-        document.set_stretch(None)
+        self.marking.clear()
 
     def add_entry(self, kind: str) -> None:
         modal(EntryDialog(self._workspace.window(), self._document, kind))
@@ -163,11 +160,7 @@ class Editing:
         return targets.beat_at_cursor(self._document)
 
     def stretch_s(self) -> tuple[float, float]:
-        if not (calipers_s := self._document.calipers_s):
-            raise SettingError(
-                "first drag across the ECG, or press M at one end and go to the other"
-            )
-        return calipers_s
+        return self.marking.stretch_s()
 
     def _selected(self) -> Flags:
         if not len(self._document.selection):

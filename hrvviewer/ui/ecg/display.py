@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from hrvviewer.document.presenting.trace import Filters
+from hrvviewer.model.recording import Lead
 
 PX_PER_MM = 96 / 25.4
 CHOICES: dict[str, dict[float, str]] = {
@@ -18,7 +19,7 @@ CHOICES: dict[str, dict[float, str]] = {
 
 @dataclass(frozen=True)
 class Look:
-    """A gain of 0 follows the room that a lead has."""
+    """A gain of 0 is the largest at which the traces fit."""
 
     speed_mm_per_s: float = 25
     gain_mm_per_mv: float = 0
@@ -36,11 +37,27 @@ class Look:
 
 
 class Display(QObject):
+    """Marching calipers and the choice of leads are not remembered."""
+
     changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
         self.look = Look()
+        self.marching = False
+        self._lead_names: frozenset[str] = frozenset()
+
+    def toggle_marching(self) -> None:
+        self.marching = not self.marching
+        self.changed.emit()
+
+    def choose_leads(self, names: frozenset[str]) -> None:
+        self._lead_names = names
+        self.changed.emit()
+
+    def shown_of(self, leads: tuple[Lead, ...]) -> tuple[Lead, ...]:
+        """The chosen ones, or all if none of them is chosen."""
+        return tuple(lead for lead in leads if lead.name in self._lead_names) or leads
 
     def change(self, **values: Any) -> None:
         if (look := replace(self.look, **values)) != self.look:

@@ -56,6 +56,8 @@ class StripPanel(Panel):
 
     def watches(self, analysis_id: str) -> bool:
         """Of the map it shows one window's span, which a tolerance does not change."""
+        if analysis_id == "rhythm":
+            return self.runner.state(analysis_id).status is Status.DONE
         if (
             analysis_id != self.analysis_id
             or self.runner.state(analysis_id).status is Status.RUNNING

@@ -1,50 +1,64 @@
-"""The whole recording: heart rate, marked spans, the cursor and the chosen range."""
+"""The whole recording: episodes, ectopy and rate, with the cursor and the chosen range."""
 
 from dataclasses import replace
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QComboBox, QDockWidget, QSizePolicy
+from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QDockWidget, QSizePolicy, QToolTip
 
-from hrvviewer.document.background.runner import Runner
+from hrvviewer.document.background.runner import Runner, Status
+from hrvviewer.document.presenting.bands import Band, bands_between, findings_of
+from hrvviewer.document.presenting.timeline_data import rate_trend
+from hrvviewer.model.arrays import Floats, nearest_index
 from hrvviewer.model.errors import SettingError
-from hrvviewer.model.palette import span_colour
-from hrvviewer.model.plot import Axis, Plot
+from hrvviewer.model.plot import Axis, Line, Plot
+from hrvviewer.model.result import counted
 from hrvviewer.model.scope import Period, Scope, describe_period
-from hrvviewer.model.spans import SPAN_TITLES, SpanKind, as_drawn
 from hrvviewer.ui.panels.base import Panel, make_dock
-from hrvviewer.ui.theme import colour
+from hrvviewer.ui.panels.mark_commands import HeldEdge, MarkCommands
+from hrvviewer.ui.panels.timeline_marks import ECTOPIC, LANES_PX, TimelineMarks
 from hrvviewer.ui.widgets.basics import button, column, label, show_message, tool_tip
 from hrvviewer.ui.widgets.plot_items import legend_entry
 from hrvviewer.ui.widgets.plot_view import PlotView
 
-_SHORTEST_RANGE_PX = 3
-_FULL_HEIGHT = 1e3
-_TICK_PLACES = 1500
-# The gravest come first in the legend, where room is short, and are drawn on top.
+_DRAG_PX, _REACH_PX = 5, 3
+_TREND_STEPS = 1440
+_ZOOM_STEP, _SHORTEST_VIEW_S = 2.0, 120.0
 _LEGEND = {
-    "span_vf": SPAN_TITLES[SpanKind.VF],
-    "urgent": "Urgent block or no capture",
-    "span_av_block": "2° block",
+    "urgent": "Urgent",
     "notable": "Notable",
-    "benign": "Benign",
-} | {f"span_{kind}": SPAN_TITLES[kind] for kind in SpanKind if kind is not SpanKind.AV_BLOCK}
+    "span_af": "AF",
+    "span_flutter": "Atrial flutter",
+    "benign": "Other finding",
+    "span_noise": "Noise",
+    "span_noisy_lead": "Noisy lead",
+    "span_gap": "Gap",
+}
+_HINT = "Drag to mark a stretch. Drag an event's edge to move it. The wheel zooms."
 
 
 class TimelinePanel(Panel):
-    """A click or drag moves the cursor; with Shift or Range, a drag sets the range."""
+    """A click moves the cursor. A drag marks a stretch, or with Shift or Range sets the range."""
 
     analysis_id = "overview"
 
     def __init__(self) -> None:
         super().__init__()
+        self.commands: MarkCommands | None = None
         self.plot_view = PlotView(compact=True)
-        self.plot_view.canvas.viewport().installEventFilter(self)
-        self.plot_view.redrawn.connect(self._draw_marks)
-        self._range_from: tuple[float, float] | None = None
-        self._outline = pg.LinearRegionItem(movable=False)
+        canvas = self.plot_view.canvas
+        canvas.setMinimumHeight(LANES_PX + 50)
+        canvas.plotItem.layout.setContentsMargins(4, LANES_PX, 8, 0)
+        canvas.viewport().installEventFilter(self)
+        self.plot_view.redrawn.connect(self._strip_rate_axis)
+        self.marks = TimelineMarks(canvas, self._plot_area)
+        self._plotted: object = None
+        self._pressed: tuple[float, float] | None = None
+        self._held: HeldEdge | None = None
+        self._ranging = self._dragging = False
+        self.zoom_in = button("+", "Zoom in (or turn the wheel)", lambda: self.zoom(1), flat=True)
+        self.zoom_out = button("−", "Zoom out", lambda: self.zoom(-1), flat=True)
         self._legend = label(scale=0.92)
         self._legend.setTextFormat(Qt.TextFormat.RichText)
         self.choose_range = button(
@@ -71,125 +85,218 @@ class TimelinePanel(Panel):
     def dock(self) -> QDockWidget:
         self._legend.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._legend.setMinimumWidth(40)
-        controls = self._legend, self.choose_range, self.period, self.whole
+        controls = (
+            self._legend,
+            self.zoom_out,
+            self.zoom_in,
+            self.choose_range,
+            self.period,
+            self.whole,
+        )
         return make_dock("timeline", "Timeline", self, *controls)
 
     def watches(self, analysis_id: str) -> bool:
         """It shows no progress, and need not be drawn again for it."""
-        return super().watches(analysis_id) and not self.runner.state(analysis_id).fraction
+        return (
+            analysis_id in (self.analysis_id, "rhythm")
+            and not self.runner.state(analysis_id).fraction
+        )
 
     def show_cursor(self) -> None:
-        self.plot_view.show_cursor(self.document.cursor_s)
+        """A zoomed view follows the cursor."""
+        cursor_s, (start_s, end_s) = self.document.cursor_s, self.marks.view_s
+        if not start_s <= cursor_s <= end_s:
+            self._show_range(cursor_s - (end_s - start_s) / 2, end_s - start_s)
+        if self.isVisible():
+            self.plot_view.show_cursor(cursor_s)
+            self.marks.update()
 
     def bind(self, runner: Runner) -> None:
+        self.marks.view_s = 0, max(runner.document.recording.duration_s, 1)
+        self._plotted = None
         super().bind(runner)
         runner.document.scope_changed.subscribe(self.redraw)
         self.follow_edits()
 
+    def zoom(self, steps: float, at_s: float | None = None) -> None:
+        """About a time, by default the cursor's. Negative steps zoom out."""
+        (start_s, end_s), at_s = self.marks.view_s, self.document.cursor_s if at_s is None else at_s
+        length_s = max((end_s - start_s) / _ZOOM_STEP**steps, _SHORTEST_VIEW_S)
+        self._show_range(at_s - length_s * (at_s - start_s) / (end_s - start_s), length_s)
+
     def refresh(self) -> None:
-        recording, scope = self.document.recording, self.document.scope
-        result = self.runner.state(self.analysis_id).result
-        trend = result.plots.get("trend") if result else None
-        whole = Axis(
-            recording.clock.axis_title, clock=True, limits=(0, max(recording.duration_s, 1))
-        )
-        layers = trend.layers if isinstance(trend, Plot) else ()
-        rate = Axis("bpm") if layers else Axis("", limits=(0.1, 0.9))
-        self.plot_view.show_plot(Plot("Timeline", whole, rate, layers), recording.clock)
-        self.plot_view.canvas.getAxis("left").setStyle(showValues=bool(layers))
-        self.show_cursor()
+        document, recording, scope = self.document, self.document.recording, self.document.scope
+        pending = self.runner.state("rhythm").status is Status.RUNNING
+        self.marks.show_marks(document, findings_of(document), pending=pending)
+        if not (self._plotted and self.runner.state(self.analysis_id).status is Status.RUNNING):
+            self._plot_rate()
+        self.plot_view.show_cursor(document.cursor_s)
         self.period.setCurrentIndex(list(Period).index(scope.period))
         self.period.setEnabled(recording.clock.known)
         self.period.setToolTip(
             tool_tip("" if recording.clock.known else "The file gives no start time.")
         )
         self.whole.setEnabled(scope.restricted)
-        colours = {span_colour(span) for span in as_drawn(recording.spans)}
+        self.zoom_out.setEnabled(self._zoomed)
+        colours = {stripes.colour for stripes in self.marks.stripes}
         entries = [
-            legend_entry("primary", "━", "Rate" if recording.beats else "No rate without beats")
-        ]
-        entries += [
-            legend_entry(name, "■", title) for name, title in _LEGEND.items() if name in colours
+            legend_entry(name, "■", text) for name, text in _LEGEND.items() if name in colours
         ]
         if recording.markers:
-            entries.append(legend_entry("marker", "┃", "Diary"))
+            entries.append(legend_entry("marker", "╻", "Diary"))
+        rate = "Rate" if recording.beats else "No rate without beats"
+        entries.append(legend_entry("primary", "━", rate))
         self._legend.setToolTip(" &nbsp; ".join([*entries, recording.clock.axis_title]))
         self._legend.setText("&nbsp;" + " &nbsp; ".join(entries))
 
-    def _draw_marks(self) -> None:
-        recording = self.document.recording
-        by_colour: dict[str, list[tuple[float, float]]] = {}
-        for span in as_drawn(recording.spans):
-            by_colour.setdefault(span_colour(span), []).append((span.start_s, span.end_s))
-        for name in reversed(_LEGEND):
-            self._shade(by_colour.get(name, []), name, 0.3, z=-10)
-        events = [(marker.time_s, marker.end_s) for marker in recording.markers]
-        self._shade(events, "marker", 0.15, z=-5)
-        if stretch_s := self.document.stretch_s:
-            self._shade([(min(stretch_s), max(stretch_s))], "primary", 0.15, z=-5)
-        self._draw_selection()
-        edges_s = np.concatenate(
-            [[0], np.ravel(self.document.study.ranges_s), [recording.duration_s]]
-        )
-        left_out = [
-            (start_s, end_s) for start_s, end_s in edges_s.reshape(-1, 2) if start_s < end_s
-        ]
-        self._shade(left_out, "grid", 0.78, z=10)
-        self._outline.setBrush(colour("primary", 0.2))
-        self._outline.setVisible(self._range_from is not None)
-        self.plot_view.canvas.addItem(self._outline, ignoreBounds=True)
-
-    def _draw_selection(self) -> None:
-        """A tick along the foot for each place that holds selected beats."""
-        step_s = max(self.document.recording.duration_s, 1) / _TICK_PLACES
-        time_s = np.unique(self.document.selection.time_s // step_s) * step_s
-        if len(time_s):
-            ticks = pg.VTickGroup(time_s.tolist(), yrange=(0, 0.12), pen=colour("text"))
-            self.plot_view.canvas.addItem(ticks, ignoreBounds=True)
-
-    def _shade(
-        self, stretches_s: list[tuple[float, float]], name: str, alpha: float, z: int
-    ) -> None:
-        if stretches_s:
-            start_s, end_s = np.array(stretches_s).T
-            # The outline keeps a span of seconds visible on a timeline of days.
-            bars = pg.BarGraphItem(
-                x0=start_s,
-                x1=end_s,
-                y0=0,
-                y1=_FULL_HEIGHT,
-                brush=colour(name, alpha),
-                pen=colour(name, 0.7),
-            )
-            bars.setZValue(z)
-            self.plot_view.canvas.addItem(bars, ignoreBounds=True)
-
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if not isinstance(event, QMouseEvent):
-            return event.type() == QEvent.Type.Wheel
-        released = event.type() == QEvent.Type.MouseButtonRelease
-        if not (released or event.buttons() & Qt.MouseButton.LeftButton):
-            return True
-        time_s = self.plot_view.position_at(event.position()).x()
-        time_s = min(max(time_s, 0), self.document.recording.duration_s)
-        ranging = (
-            self.choose_range.isChecked() or event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-        )
-        if event.type() == QEvent.Type.MouseButtonPress and ranging:
-            self._range_from = time_s, event.position().x()
-        if self._range_from is None:
+        if event.type() == QEvent.Type.Resize:
+            self.marks.setGeometry(self.plot_view.canvas.viewport().geometry())
+        elif isinstance(event, QWheelEvent):
+            self.zoom(event.angleDelta().y() / 120, self._time_at(event.position()))
+        elif isinstance(event, QHelpEvent):
+            told = tool_tip(self.told_at(QPointF(event.pos())))
+            QToolTip.showText(event.globalPos(), told, self)
+        elif isinstance(event, QMouseEvent):
+            if event.type() == QEvent.Type.MouseMove:
+                self._move(event)
+            elif event.button() == Qt.MouseButton.LeftButton:
+                released = event.type() == QEvent.Type.MouseButtonRelease
+                (self._release if released else self._press)(event)
+        return isinstance(event, QWheelEvent | QHelpEvent | QMouseEvent)
+
+    def told_at(self, point: QPointF) -> str:
+        """The time, and what the lane under the mouse holds there."""
+        (from_s, to_s), lane = self._around_s(point), self.marks.lane_at(point)
+        if lane:
+            count = int(np.diff(np.searchsorted(self.marks.ectopic_s(lane), (from_s, to_s)))[0])
+            early = self.document.review.beats.timing is not None and lane == len(ECTOPIC)
+            parts = [counted(count, f"{'early' if early else ECTOPIC[lane - 1].name} beat")]
+        else:
+            parts = [band.title for band in self._bands_at(point)]
+            parts += [m.describe() for m in self.document.recording.markers_between(from_s, to_s)]
+        more = f"; and {len(parts) - 4:,} more" * (len(parts) > 4)
+        when = self.document.recording.clock.format(self._time_at(point), day=True)
+        return f"{when}: {'; '.join(parts[:4]) + more or _HINT}"
+
+    def _press(self, event: QMouseEvent) -> None:
+        at, shift = event.position(), event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        self._pressed, self._dragging = (self._time_at(at), at.x()), False
+        self._ranging = self.choose_range.isChecked() or bool(shift)
+        self._held = None if self._ranging else self._edge_at(at)
+        if not self._ranging:
+            self.move_cursor(self._aimed_s(at))
+
+    def _move(self, event: QMouseEvent) -> None:
+        at = event.position()
+        if not (self._pressed and event.buttons() & Qt.MouseButton.LeftButton):
+            shape = Qt.CursorShape.SplitHCursor if self._edge_at(at) else Qt.CursorShape.ArrowCursor
+            self.plot_view.canvas.viewport().setCursor(shape)
+            return
+        self._dragging |= abs(at.x() - self._pressed[1]) >= _DRAG_PX
+        if self._dragging:
+            time_s = self._time_at(at)
+            self.marks.outline_s = self._held.fixed_s if self._held else self._pressed[0], time_s
+            self.marks.update()
+            if not self._ranging:
+                self.move_cursor(time_s)  # The ECG shows where the stretch would end.
+
+    def _release(self, event: QMouseEvent) -> None:
+        pressed, self._pressed, self.marks.outline_s = self._pressed, None, None
+        self.marks.update()
+        self.choose_range.setChecked(False)
+        if not pressed or abs(event.position().x() - pressed[1]) < _DRAG_PX:
+            return
+        time_s = self._time_at(event.position())
+        stretch_s = min(pressed[0], time_s), max(pressed[0], time_s)
+        if self._ranging:
+            self._restrict(replace(self.document.scope, range_s=stretch_s))
+        elif self._held:
+            self._held.drop(self.commands, time_s)
+        elif self.commands and stretch_s[0] < stretch_s[1]:
             self.move_cursor(time_s)
-            return True
-        from_s, from_px = self._range_from
-        range_s = min(from_s, time_s), max(from_s, time_s)
-        self._outline.setRegion(range_s)
-        self._outline.setVisible(not released)
-        if released:
-            self._range_from = None
-            self.choose_range.setChecked(False)
-            if abs(event.position().x() - from_px) >= _SHORTEST_RANGE_PX:
-                self._restrict(replace(self.document.scope, range_s=range_s))
-        return True
+            self.document.set_stretch(stretch_s)
+            self.commands.offer_labels(event.globalPosition().toPoint(), passing=True)
+
+    def _aimed_s(self, point: QPointF) -> float:
+        """A pixel can be a quarter of an hour, so a click in a lane goes to what it shows."""
+        time_s, lane = self._time_at(point), self.marks.lane_at(point)
+        from_s, to_s = self._around_s(point)
+        if lane == 0 and (bands := self._bands_at(point)):
+            # Within hours of AF, a click is meant for the pause or run that is drawn on it.
+            band = min(bands, key=lambda b: (b.colour not in ("urgent", "notable"), -b.danger))
+            length_s = band.end_s - band.start_s
+            return (
+                band.start_s + min(length_s / 2, 3)
+                if band.start_s >= from_s
+                else min(time_s, band.end_s)
+            )
+        if lane and len(ectopic_s := self.marks.ectopic_s(lane)):
+            nearest_s = float(ectopic_s[nearest_index(ectopic_s, time_s)])
+            return nearest_s if from_s <= nearest_s <= to_s else time_s
+        return time_s
+
+    def _edge_at(self, point: QPointF) -> HeldEdge | None:
+        """In the lane of events, of one that is wide enough for its edges to be told apart."""
+        if self.marks.lane_at(point) != 0:
+            return None
+        from_s, to_s = self._around_s(point)
+        for span in (band.movable for band in self._bands_at(point) if band.movable):
+            for edge_s, fixed_s in ((span.start_s, span.end_s), (span.end_s, span.start_s)):
+                if from_s <= edge_s <= to_s and span.end_s - span.start_s > to_s - from_s:
+                    return HeldEdge(span, fixed_s)
+        return None
+
+    def _bands_at(self, point: QPointF) -> list[Band]:
+        return bands_between(self.document, *self._around_s(point))
+
+    def _around_s(self, point: QPointF) -> tuple[float, float]:
+        reach = QPointF(_REACH_PX, 0)
+        return self._time_at(point - reach), self._time_at(point + reach)
+
+    def _time_at(self, point: QPointF) -> float:
+        start_s, end_s = self.marks.view_s
+        time_s = min(max(self.plot_view.position_at(point).x(), start_s), end_s)
+        return min(time_s, self.document.recording.duration_s)
+
+    @property
+    def _zoomed(self) -> bool:
+        return self.marks.view_s[1] - self.marks.view_s[0] < self.document.recording.duration_s
+
+    def _plot_area(self) -> QRectF:
+        canvas = self.plot_view.canvas
+        return QRectF(canvas.viewportTransform().mapRect(canvas.getViewBox().sceneBoundingRect()))
+
+    def _show_range(self, start_s: float, length_s: float) -> None:
+        whole_s = max(self.document.recording.duration_s, 1)
+        start_s = max(min(start_s, whole_s - length_s), 0)
+        self.marks.view_s, self._plotted = (start_s, min(start_s + length_s, whole_s)), None
+        self.redraw()
+
+    def _plot_rate(self) -> None:
+        """Only if it has changed, which a relabel does not bring about."""
+        recording, view_s = self.document.recording, self.marks.view_s
+        layers: tuple[Line, ...] = ()
+        result = self.runner.state(self.analysis_id).result
+        if recording.beats and self._zoomed:
+            time_s, rate_bpm = rate_trend(self.document.study.intervals, view_s, _TREND_STEPS)
+            layers = (Line(time_s, rate_bpm, width=1),)
+        elif result and isinstance(trend := result.plots.get("trend"), Plot):
+            layers = tuple(layer for layer in trend.layers if isinstance(layer, Line))
+        layers = tuple(line for line in layers if np.isfinite(line.y).any())
+        if (plotted := (recording.clock, [line.y.tobytes() for line in layers])) != self._plotted:
+            self._plotted = plotted
+            time = Axis(recording.clock.axis_title, clock=True, limits=view_s)
+            # The plot is too low for ticks: the marks name its two ends instead.
+            limits = self.marks.rates_bpm = _rounded_range(layers[0].y) if layers else None
+            rate = Axis("", limits=limits or (0, 1))
+            self.plot_view.show_plot(Plot("Timeline", time, rate, layers), recording.clock)
+
+    def _strip_rate_axis(self) -> None:
+        axis = self.plot_view.canvas.getAxis("left")
+        axis.setStyle(showValues=False, tickLength=0)
+        axis.setGrid(False)
+        axis.setWidth(3.5 * self.fontMetrics().height())
 
     def _restrict(self, scope: Scope) -> None:
         try:
@@ -197,3 +304,7 @@ class TimelinePanel(Panel):
         except SettingError as error:
             show_message(self, "That part of the recording cannot be chosen", str(error))
             self.redraw()
+
+
+def _rounded_range(rate_bpm: Floats) -> tuple[int, int]:
+    return 10 * int((np.nanmin(rate_bpm) - 1) // 10), 10 * int(np.nanmax(rate_bpm) // 10 + 1)
