@@ -138,6 +138,9 @@ def _never_early(time_s: Floats, label: Ints) -> Flags:
     for start, stop in zip(*runs_of(label == BeatClass.S), strict=True):
         if start > 1:
             flags[start:stop] = rr_s[start:stop][:2].min() > _EARLY * rr_s[start - 1]
+        elif stop < len(label):
+            # Its onset was not recorded, so it has to end with a jump.
+            flags[start:stop] = rr_s[stop - 1] > _EARLY * rr_s[stop]
     return flags
 
 
