@@ -80,6 +80,6 @@ def class_chances(features: Floats, models: Path | None = None) -> Floats:
     committee = [compiled(class_network, name, len(features), models) for name in CLASS_COMMITTEE]
 
     def chances(block: Floats) -> Floats:
-        return np.mean([softmax(member(block)[0], 0) for member in committee], axis=0)
+        return np.asarray(np.mean([softmax(one(block)[0], 0) for one in committee], axis=0))
 
     return in_blocks(chances, features, CLASS_REACH_BEATS)

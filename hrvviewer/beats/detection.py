@@ -7,7 +7,7 @@ import numpy as np
 
 from hrvviewer.beats.classes import class_chances, class_features
 from hrvviewer.beats.jolts import with_jolts_marked
-from hrvviewer.beats.labelling import labels_of, out_of_step
+from hrvviewer.beats.labelling import labels_of, odds_against, out_of_step, pooled_by_shape
 from hrvviewer.beats.networks.definitions import FINAL_CLASSES
 from hrvviewer.beats.quality import quality_spans
 from hrvviewer.beats.rhythms.atrial import atrial_spans
@@ -20,6 +20,7 @@ from hrvviewer.beats.waves.pacing import find_pacing
 from hrvviewer.beats.waves.visibility import visible_waves, without_p_waves
 from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.beats import BeatClass, Beats
+from hrvviewer.model.label_odds import LabelOdds
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.spans import (
@@ -49,6 +50,7 @@ class Detection:
     outline: Floats
     spans: tuple[Span, ...]
     waves: Waves | None = None
+    label_odds: LabelOdds | None = None
 
 
 def detect_beats(
@@ -67,7 +69,7 @@ def interpret(scan: Scan, recording: Recording, models: Path | None = None) -> D
     unreadable = stretches_of(spans, *UNREADABLE)
     # Letting go of the whole saves a quarter of a gigabyte in ten days.
     scan = replace(scan, complexes=_believed(scan.complexes, spans, recording.duration_s))
-    complexes, label, looks_paced = _classified(scan.complexes, scan.p_waves, models)
+    complexes, label, looks_paced, codes = _classified(scan.complexes, scan.p_waves, models)
     time_s = complexes.time_s.round(_DECIMALS)
     # Minutes without a beat pass for a lead that came off, but P waves in them still count.
     spoilt = merged(np.concatenate([conditions.unreadable, conditions.blank, vf]), _EDGE_S)
@@ -90,23 +92,31 @@ def interpret(scan: Scan, recording: Recording, models: Path | None = None) -> D
     waves = without_p_waves(waves, stretches_of(spans, SpanKind.AF))
     sudden = sudden_tachycardia(time_s) & (beats.label == BeatClass.N)
     label = np.where(sudden, BeatClass.S, beats.label)
-    label = np.where(in_af_episode(time_s, spans) & (label == BeatClass.S), BeatClass.N, label)
+    in_af = in_af_episode(time_s, spans)
+    label = np.where(in_af & (label == BeatClass.S), BeatClass.N, label)
     beats = replace(beats, label=label.astype(np.uint8))
     spans += find_blocks(beats, waves, spans)
-    return Detection(beats, complexes.outline, tuple(spans[len(gaps) :]), waves)
+    # Spikes settle what is paced, and in AF only the shape can speak against N.
+    codes[pacing.ventricular, BeatClass.P] = 0
+    codes[in_af, BeatClass.N] = 255 - codes[in_af, BeatClass.V]
+    odds = LabelOdds(time_s, codes)
+    return Detection(beats, complexes.outline, tuple(spans[len(gaps) :]), waves, odds)
 
 
 def _classified(
     complexes: Complexes, p_waves: Floats, models: Path | None
-) -> tuple[Complexes, Ints, Floats]:
-    """Those that are beats, their labels, and the chance that each is paced."""
+) -> tuple[Complexes, Ints, Floats, Ints]:
+    """Those that are beats, their labels, the chance that each is paced, and the coded odds."""
     if (count := len(complexes.time_s)) < 2:
-        return complexes, np.full(count, BeatClass.Q), np.zeros(count)
+        even = LabelOdds.coded(np.zeros((count, len(BeatClass))))
+        return complexes, np.full(count, BeatClass.Q), np.zeros(count), even
     chances = class_chances(class_features(complexes, models), models)
     complexes = replace(complexes, features=complexes.features[:, :0])
-    label = labels_of(chances, complexes, p_waves)
+    pooled = pooled_by_shape(chances, complexes)
+    label = labels_of(chances, pooled, complexes, p_waves)
     real = ~out_of_step(complexes.time_s, label == BeatClass.Q)
-    return complexes.taken(real), label[real], chances[FINAL_CLASSES.index(BeatClass.P), real]
+    looks_paced = chances[FINAL_CLASSES.index(BeatClass.P), real]
+    return complexes.taken(real), label[real], looks_paced, odds_against(chances, pooled)[real]
 
 
 def _believed(complexes: Complexes, spans: list[Span], duration_s: float) -> Complexes:

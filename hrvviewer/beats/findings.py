@@ -106,6 +106,7 @@ def from_detection(recording: Recording, detection: Detection) -> Recording:
         stored_rr_s=None,
         assessed=_FOUND_IN_ECG,
         waves=detection.waves,
+        label_odds=detection.label_odds,
     )
 
 
@@ -155,6 +156,7 @@ def _beside_labels(recording: Recording, beats: Beats, detection: Detection) -> 
         warnings=warnings,
         assessed=assessed,
         waves=detection.waves,
+        label_odds=detection.label_odds,
     )
 
 

@@ -7,6 +7,7 @@ from hrvviewer.beats.shapes.lookalikes import among_lookalikes, unchanging_shape
 from hrvviewer.beats.survey import Complexes
 from hrvviewer.model.arrays import Flags, Floats, Ints, moving_quantile, moving_sum, runs_of
 from hrvviewer.model.beats import BeatClass
+from hrvviewer.model.label_odds import LabelOdds
 from hrvviewer.model.waves import SEEN, entries, p_wave_before
 
 _SUPRAVENTRICULAR_SHARE = 0.45
@@ -19,17 +20,33 @@ _JUMP = 1.2
 _LONGEST_RUN, _FEWEST_SINUS_BEATS = 300, 12
 _FEWEST_IN_RUN, _STRICT, _SLOW_S, _USUAL_SHARE = 3, 40.0, 0.65, 0.15
 _FUSION_PR_S = 0.02
+_SURE, _OWN_SAY, _SHAPE_SAY = 0.003, 0.6, 0.1
 _OPENING_BEATS, _ODD_BEATS, _FAST_S, _BELOW_SINUS = 4, 3, 0.6, 0.8
 
 
-def labels_of(chances: Floats, complexes: Complexes, p_waves: Floats) -> Ints:
+def pooled_by_shape(chances: Floats, complexes: Complexes) -> Floats:
+    """Two rows: the mean chance of V among each beat's look-alikes, and the log of their share."""
+    ventricular = chances[FINAL_CLASSES.index(BeatClass.V)]
+    return among_lookalikes(complexes.outline, ventricular, ventricular[:, None]).T
+
+
+def odds_against(chances: Floats, pooled: Floats) -> Ints:
+    """The codes of `LabelOdds`, from each beat's own chances and those of its look-alikes."""
+    codes = np.empty((chances.shape[1], len(BeatClass)), dtype=np.uint8)
+    for beat_class, chance in zip(FINAL_CLASSES, chances, strict=True):
+        unlike = 1 - pooled[0] if beat_class is BeatClass.V else pooled[0]
+        own, by_shape = (np.log((p + _SURE) / (1 - p + _SURE)) for p in (1 - chance, unlike))
+        codes[:, beat_class] = LabelOdds.coded(_OWN_SAY * own + _SHAPE_SAY * by_shape)
+    return codes
+
+
+def labels_of(chances: Floats, pooled: Floats, complexes: Complexes, p_waves: Floats) -> Ints:
     """`chances` are (class, beat), by `FINAL_CLASSES`. Pacing is decided elsewhere."""
     time_s, chance = complexes.time_s, dict(zip(FINAL_CLASSES, chances, strict=True))
     rr_s = np.diff(time_s, prepend=2 * time_s[0] - time_s[1])
     p_peak_s = p_waves[p_waves[:, 2] > SEEN, 0]
     pr_s = time_s - entries(p_peak_s, p_wave_before(p_peak_s, time_s))
-    ventricular = chance[BeatClass.V]
-    alike, log_share = among_lookalikes(complexes.outline, ventricular, ventricular[:, None]).T
+    ventricular, (alike, log_share) = chance[BeatClass.V], pooled
     is_v = ventricular + _POOLED_SAY * (alike - ventricular) > _VENTRICULAR_CHANCE
     # The patient's usual beat, however wide, is no escape rhythm.
     unhurried = rr_s > np.maximum(_SLOW_S, 0.9 * moving_quantile(rr_s, 4, 0.75))
@@ -123,7 +140,7 @@ def _lasting_tachycardias(rr_s: Floats, label: Ints, blocked: Flags) -> Flags:
         before = before[~rest[before]]
         if len(before) < _FEWEST_IN_RUN:
             continue
-        own_s, sinus_s = np.median(rr_s[start:stop]), np.median(rr_s[before])
+        own_s, sinus_s = float(np.median(rr_s[start:stop])), float(np.median(rr_s[before]))
         if own_s >= min(_FAST_S, _BELOW_SINUS * sinus_s):
             continue
         limit_s = min((own_s + sinus_s) / 2, _JUMP * own_s)

@@ -12,6 +12,7 @@ from hrvviewer.model.arrays import Floats
 from hrvviewer.model.beats import Beats
 from hrvviewer.model.clock import DAY_S, Clock, format_duration
 from hrvviewer.model.import_options import ImportOptions
+from hrvviewer.model.label_odds import LabelOdds
 from hrvviewer.model.result import Event
 from hrvviewer.model.spans import Span, SpanKind
 from hrvviewer.model.wave_corrections import WaveCorrection
@@ -128,6 +129,8 @@ class Recording:
         The marks that the physician has moved. `waves` stay as they were found.
     rejected
         The observations of analyses that the physician has rejected.
+    label_odds
+        None unless the classifier has read the ECG.
     """
 
     name: str
@@ -149,6 +152,7 @@ class Recording:
     waves: Waves | None = field(default=None, repr=False)
     wave_corrections: tuple[WaveCorrection, ...] = ()
     rejected: tuple[Event, ...] = ()
+    label_odds: LabelOdds | None = field(default=None, repr=False)
 
     @property
     def source_files(self) -> tuple[Path, ...]:

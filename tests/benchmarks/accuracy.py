@@ -4,7 +4,7 @@ import sys
 
 from hrvviewer.evaluation.records import gross, gross_wave_errors_ms
 from hrvviewer.evaluation.waves import summary_of
-from hrvviewer.training.scoring import accuracy, generated, strips
+from hrvviewer.training.scoring import accuracy, doubt, generated, strips
 from tests.benchmarks.lines import VERDICTS
 
 # Sensitivity and positive predictivity in percent.
@@ -15,6 +15,7 @@ BEATS = {
 WAVE_SD_MS = {"P onset": 18, "QRS onset": 12, "QRS end": 14, "T end": 25}
 AT_LEAST = {
     "right pages": 93,
+    "wrong labels among the most doubted": 65,
     "mitdb 231: its 2:1 block found, % of the time": 90,
     "mitdb 232: S sensitivity": 70,
     "ltafdb 103: AF specificity, from intervals": 90,
@@ -58,6 +59,9 @@ def figures():
     found = {
         "right pages": total["page"].sensitivity,
         "false blocks in 10 h": 10 * total["block"].false_alarms / hours,
+        "wrong labels among the most doubted": doubt.share_caught(
+            accuracy.paths_of("mitdb", "svdb")
+        ),
         **accuracy.hard_figures(),
         **strips.ventricular_time(),
     }

@@ -1,4 +1,4 @@
-"""Part a template in two where its beats differ most."""
+"""Read the shapes of chosen beats, and part a template in two where they differ most."""
 
 from collections.abc import Sequence
 
@@ -16,8 +16,8 @@ _LEADS = 3
 _ROUNDS = 12
 
 
-def smaller_half(leads: Sequence[Lead], time_s: Floats, progress: Progress) -> Flags:
-    """Which beats belong to the smaller of two groups, by two-means on their waves."""
+def shapes_at(leads: Sequence[Lead], time_s: Floats, progress: Progress) -> Floats:
+    """A row of length 1 for each of the ascending times: the QRS in the first leads."""
     piece, firsts = np.unique(time_s // _PIECE_S, return_index=True)
     rows = []
     for done, (number, at_s) in enumerate(zip(piece, np.split(time_s, firsts[1:]), strict=True)):
@@ -27,7 +27,12 @@ def smaller_half(leads: Sequence[Lead], time_s: Floats, progress: Progress) -> F
         waves_mv = waves_at(signal_mv, (at_s - start_s) * RATE_HZ, _BEFORE, _AFTER)[..., ::2]
         rows.append((waves_mv - waves_mv.mean(axis=2, keepdims=True)).reshape(len(at_s), -1))
     shapes = np.concatenate(rows)
-    shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-9
+    return np.asarray(shapes / (np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-9))
+
+
+def smaller_half(leads: Sequence[Lead], time_s: Floats, progress: Progress) -> Flags:
+    """Which beats belong to the smaller of two groups, by two-means on their waves."""
+    shapes = shapes_at(leads, time_s, progress)
     shapes -= shapes.mean(axis=0)
     side = shapes @ np.linalg.eigh(shapes.T @ shapes)[1][:, -1] > 0
     for _ in range(_ROUNDS):

@@ -5,7 +5,6 @@ compare one beat with the next, which is what shows a P wave on a T wave, or one
 """
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -31,7 +30,7 @@ _LINES = np.stack([np.ones_like(_LAGS), _LAGS])
 _LINES /= np.linalg.norm(_LINES, axis=1, keepdims=True)
 _DETREND = np.eye(len(_LAGS), dtype=np.float32) - _LINES.T @ _LINES
 _T_WAVE = np.arange(round(0.07 * RATE_HZ), round(0.5 * RATE_HZ))
-_PEERS, _MOST_SLOWED, _JUMP = 8, 60, 1.3
+_NEIGHBOURS = np.array([-4, -3, -2, -1, 1, 2, 3, 4])
 _LONG, _DROPPED, _CONDUCTED = 1.25, 1.55, 0.003
 _DUE_LAGS = np.arange(-7, 8)
 _SLOW_S, _PAUSE_S, _LONGEST_S = 1.0, (2.0, 120.0), 3.3
@@ -71,13 +70,12 @@ def checked_p_waves(
     rr_s, organised = np.diff(time_s), marks[1:, Mark.AF] < 0.8
     holding = np.diff(np.searchsorted(peak_s[lone & (confidence > SEEN)], time_s)) > 0
     cycle_s = moving_quantile(rr_s, 4, 0.3)
-    slow = (rr_s > _LONG * cycle_s) | _slowed_by_a_jump(rr_s)
-    long = slow & ~holding & (own[:-1] >= 0)
+    long = (rr_s > _LONG * cycle_s) & ~holding & (own[:-1] >= 0)
     # Among ectopic beats a plain interval looks long, and T waves cannot be compared.
     plain = (normality > _CONDUCTED) & (moving_sum(normality > _CONDUCTED, 4) >= 7)
     beats = np.flatnonzero(long & organised & plain[:-1])
-    peers = np.flatnonzero(~slow & plain[:-1])
-    found_s = [_in_t_waves_s(leads, time_s, beats, peers, template[own[beats]])]
+    beats = beats[(beats >= 4) & (beats < len(time_s) - 4)]
+    found_s = [_in_t_waves_s(leads, time_s, beats, template[own[beats]])]
     beats = np.flatnonzero((rr_s > _DROPPED * cycle_s) & organised & plain[:-1] & (own[:-1] >= 0))
     due_s = peak_s[own[beats]] + cycle_s[beats]
     bare = due_s > time_s[beats] + marks[beats, Mark.T_END] - 0.03
@@ -148,27 +146,9 @@ def _where_due_s(windows: Floats, due_s: Floats, template: Floats) -> Floats:
     return np.asarray(at[best][seen] / RATE_HZ)
 
 
-def _slowed_by_a_jump(rr_s: Floats) -> Flags:
-    """Long intervals in a row, as in blocked bigeminy. The sinus node slows gradually."""
-    step = np.log(rr_s[1:] / rr_s[:-1].clip(0.1))
-    jumps = np.flatnonzero(np.abs(step) > np.log(_JUMP))
-    slowed = np.zeros(len(rr_s), dtype=bool)
-    for up, down in pairwise(jumps.tolist()):
-        flanks_s = max(rr_s[up], rr_s[down + 1])
-        if step[up] > 0 > step[down] and down - up <= _MOST_SLOWED:
-            slowed[up + 1 : down + 1] = rr_s[up + 1 : down + 1].min() > _LONG * flanks_s
-    return slowed
-
-
-def _in_t_waves_s(
-    leads: Floats, time_s: Floats, beats: Ints, peers: Ints, template: Floats
-) -> Floats:
-    """Where the T wave of one of `beats` differs from the nearest `peers`' by about a P wave."""
-    if len(peers) < _PEERS:
-        return time_s[:0]
-    first = (np.searchsorted(peers, beats) - _PEERS // 2).clip(0, len(peers) - _PEERS)
-    compared = np.column_stack([beats, peers[first[:, None] + np.arange(_PEERS)]])
-    at = np.rint(time_s[compared] * RATE_HZ).astype(int)
+def _in_t_waves_s(leads: Floats, time_s: Floats, beats: Ints, template: Floats) -> Floats:
+    """Where the T wave of one of `beats` differs from its neighbours' by about a P wave."""
+    at = np.rint(time_s[beats[:, None] + np.append(0, _NEIGHBOURS)] * RATE_HZ).astype(int)
     waves = np.moveaxis(np.take(leads, at[..., None] + _T_WAVE, axis=1, mode="clip"), 0, 2)
     waves -= np.sort(waves[:, 1:], axis=1)[:, 3:5].mean(axis=1, keepdims=True)
     windows = sliding_window_view(waves, len(_LAGS), axis=3)

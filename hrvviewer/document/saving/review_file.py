@@ -13,7 +13,7 @@ from hrvviewer import __version__
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.document.document import Document
 from hrvviewer.document.saving import review_format as saved_as
-from hrvviewer.document.saving.wave_columns import pack_waves, unpack_waves
+from hrvviewer.document.saving.wave_columns import pack_odds, pack_waves, unpack_odds, unpack_waves
 from hrvviewer.document.state.history import LISTS, RECORDS, History
 from hrvviewer.document.state.review import Review
 from hrvviewer.document.state.source import Source, fingerprint_of, same_content
@@ -83,6 +83,7 @@ def save_review(
     columns["stored_rr_s"] = document.recording.stored_rr_s
     present = {name: column for name, column in columns.items() if column is not None}
     present |= pack_waves(recording.waves) if recording.waves else {}
+    present |= pack_odds(recording.label_odds) if recording.label_odds else {}
     write_atomically(path, saved_as.pack(saved, {**present, **arrays}), replaces=b"PK")
 
 
@@ -101,7 +102,7 @@ def open_review(
     saved, arrays = saved_as.unpack(path)
     facts = saved.recording
     try:
-        beats, waves = _beats_of(saved, arrays), unpack_waves(arrays)
+        beats, waves, odds = _beats_of(saved, arrays), unpack_waves(arrays), unpack_odds(arrays)
         history = History(tuple(saved_as.unpack_edits(saved, arrays)), saved.undone)
         if not (
             0 <= saved.undone <= len(saved.edits) and 0 <= facts.duration_s <= LONGEST_RECORDING_S
@@ -123,6 +124,7 @@ def open_review(
         import_options=facts.import_options,
         assessed=facts.assessed,
         waves=waves,
+        label_odds=odds,
     )
     document = Document(replace(review, start=None).applied_to(bare), analyses)
     try:

@@ -1,4 +1,4 @@
-"""Waves as small whole numbers, which a ZIP archive shrinks to a few bytes a beat."""
+"""Waves and label odds as small whole numbers, which ZIP shrinks to a few bytes a beat."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrvviewer.model.arrays import Floats
+from hrvviewer.model.label_odds import LabelOdds
 from hrvviewer.model.waves import Waves
 
 _PREFIX = "waves/"
@@ -47,6 +48,18 @@ def unpack_waves(arrays: Mapping[str, NDArray[Any]]) -> Waves | None:
                 raise ValueError("the waves' columns differ in length")
             columns[name] = (time_ms + values) / 1000 if name.endswith("_s") else values / 100
     return Waves(**columns)
+
+
+def pack_odds(odds: LabelOdds) -> dict[str, NDArray[Any]]:
+    steps_ms = np.diff(np.round(1000 * odds.time_s), prepend=0)
+    return {"odds/time_s": _byte_planes(steps_ms), "odds/codes": odds.codes.T}
+
+
+def unpack_odds(arrays: Mapping[str, NDArray[Any]]) -> LabelOdds | None:
+    """As `unpack_waves`."""
+    if "odds/codes" not in arrays:
+        return None
+    return LabelOdds(np.cumsum(_numbers(arrays["odds/time_s"])) / 1000, arrays["odds/codes"].T)
 
 
 def _byte_planes(numbers: Floats) -> NDArray[np.uint8]:

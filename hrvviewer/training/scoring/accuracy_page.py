@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from hrvviewer.beats.scoring import Tally
 from hrvviewer.evaluation.records import Scores, gross, gross_wave_errors_ms
 from hrvviewer.evaluation.waves import summary_of
-from hrvviewer.training.scoring import accuracy, generated, peers, strips
+from hrvviewer.training.scoring import accuracy, doubt, generated, peers, strips
 from hrvviewer.training.scoring.held_out import ROOT
 
 INTRODUCTION = """# Accuracy
@@ -74,6 +74,28 @@ def page_section() -> Iterator[str]:
     rows = [row("**All**", *accuracy.PAGE_SETS), *(row(name, name) for name in accuracy.PAGE_SETS)]
     yield table(["Data", "Right pages", "Share", "Wrong lines"], rows)
     yield PAGE_RULES
+
+
+def doubt_section() -> Iterator[str]:
+    yield "## Doubt"
+    paths = accuracy.paths_of("mitdb", "svdb")
+    yield (
+        f"In mitdb and svdb, the 3 % most doubted beats hold {doubt.share_caught(paths):.0f} % of "
+        "the wrong labels. A few records hold most of those, and the classifier is sure of them. "
+        "Within one record, the 3 % most doubted beats hold a median of "
+        f"{doubt.median_share_caught(paths):.0f} % of its wrong labels."
+    )
+    yield (
+        "A simulated reader gives the most doubted beats of each record the database's label, and "
+        "takes all the look-alikes that are then offered if most of them have that label too."
+    )
+    looks = (0, 50, 200)
+    verdicts = [doubt.right_after(path, looks) for path in accuracy.paths_of(*accuracy.PAGE_SETS)]
+    rows = (
+        [count, f"{sum(right)} of {len(right)}", f"{100 * sum(right) / len(right):.0f}"]
+        for count, right in zip(looks, zip(*verdicts, strict=True), strict=True)
+    )
+    yield table(["Beats looked at", "Right pages", "Share"], rows)
 
 
 def beat_section() -> Iterator[str]:
@@ -190,8 +212,8 @@ def changed_section() -> Iterator[str]:
 
 def main() -> None:
     sections = (
-        *(page_section, beat_section, episode_section, generated_section, hard_section),
-        *(wave_section, interval_section, changed_section),
+        *(page_section, doubt_section, beat_section, episode_section, generated_section),
+        *(hard_section, wave_section, interval_section, changed_section),
     )
     parts = [INTRODUCTION, *(part for section in sections for part in section())]
     (ROOT / "docs" / "accuracy.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
