@@ -7,6 +7,7 @@ NaN breaks a line and leaves a cell of a heat map empty.
 from dataclasses import dataclass
 
 from hrvviewer.model.arrays import Floats
+from hrvviewer.model.wave_corrections import WaveMark
 
 
 @dataclass(frozen=True)
@@ -84,9 +85,36 @@ class HeatMap:
 Layer = Line | Points | Band | Bars | HeatMap
 
 
+@dataclass(frozen=True)
+class BeatMark:
+    """One wave mark of the beats that are like the beat at `time_s`."""
+
+    mark: WaveMark
+    time_s: float
+
+
+@dataclass(frozen=True)
+class Handle:
+    """An upright line at `x` that the physician can drag, within `limits`.
+
+    What it `moves` is set to `x - origin`: the analysis's parameter of that name, or the shift of
+    a wave mark in ms.
+    """
+
+    title: str
+    x: float
+    limits: tuple[float, float]
+    moves: str | BeatMark
+    origin: float = 0.0
+    colour: str = "accent"
+
+
 @dataclass(frozen=True, eq=False)
 class Plot:
-    """`shade_title` names the colour scale of shaded layers; `bare` hides the axes."""
+    """`shade_title` names the colour scale of shaded layers; `bare` hides the axes.
+
+    Only the window shows `handles`, so the layers must make a whole picture without them.
+    """
 
     title: str
     x: Axis
@@ -95,6 +123,7 @@ class Plot:
     caption: str = ""
     shade_title: str = ""
     bare: bool = False
+    handles: tuple[Handle, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

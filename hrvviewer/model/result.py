@@ -1,7 +1,7 @@
 """What an analysis returns. Screen, PDF and JSON all show this one value."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from hrvviewer.model.clock import Clock
@@ -128,6 +128,9 @@ class Result:
         A sentence for the report's first page.
     observations
         Worst first. Those among the recording's `rejected` are left out, here and in the figures.
+    close_up
+        Gives the plot for a time, which the window shows for the cursor beside each view that
+        leads to the ECG. It is called while drawing, so it must only look up what is computed.
     """
 
     measures: Mapping[str, Measure] = field(default_factory=dict)
@@ -141,3 +144,4 @@ class Result:
     failed: bool = False
     statement: str = ""
     observations: tuple[Observation, ...] = ()
+    close_up: Callable[[float], Plot] | None = None

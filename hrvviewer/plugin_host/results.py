@@ -7,13 +7,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from hrvviewer.analyses.protocol import Analysis
+from hrvviewer.analyses.protocol import Analysis, plugin_of
 from hrvviewer.model.arrays import Floats
+from hrvviewer.model.errors import PluginError
 from hrvviewer.model.palette import colour_hex
-from hrvviewer.model.plot import Axis, Band, Bars, Layer, Line, Plot, Points
+from hrvviewer.model.plot import Axis, Band, Bars, BeatMark, Handle, Layer, Line, Plot, Points
 from hrvviewer.model.recording import LONGEST_RECORDING_S
 from hrvviewer.model.result import Cell, Column, Event, Measure, Observation, Result, Table
-from hrvviewer.plugin_host.faults import NonsenseError, require
+from hrvviewer.model.wave_corrections import WaveMark
+from hrvviewer.plugin_host.faults import NonsenseError, blamed_on, require
 
 _Value = TypeVar("_Value")
 NO_REASON = "the plugin gave no reason"
@@ -22,6 +24,7 @@ _THICKEST_PX = 100
 _LONGEST_TEXT = 10_000
 _MOST_ROWS = _MOST_POINTS = 1_000_000
 _MOST_ITEMS = 200
+_FARTHEST_MARK_MS = 2000
 _ARRAYS = {Line: ("x", "y"), Points: ("x", "y"), Bars: ("x", "y"), Band: ("x", "low", "high")}
 
 
@@ -45,12 +48,27 @@ def checked_result(analysis: Analysis, result: object) -> Result:
     return Result(
         measures,
         tables,
-        _by_name(found.plots, _plot, "plots"),
+        _by_name(found.plots, lambda plot: _plot(analysis, plot), "plots"),
         tuple(_event(event) for event in found.events),
         tuple(plain_text(note, "a note") for note in found.notes),
         statement=plain_text(found.statement, "the statement"),
         observations=tuple(_observation(observation) for observation in found.observations),
+        close_up=None if found.close_up is None else _close_up(analysis, found.close_up),
     )
+
+
+def _close_up(analysis: Analysis, close_up: Callable[[float], Plot]) -> Callable[[float], Plot]:
+    """It is called long after `run`, so a fault becomes the caption of an empty plot."""
+    require(callable(close_up), "close_up is not a function")
+
+    def guarded(time_s: float) -> Plot:
+        try:
+            with blamed_on(plugin_of(analysis)):
+                return _plot(analysis, close_up(time_s))
+        except PluginError as error:
+            return Plot("Failed", Axis(""), Axis(""), (), f"No picture: {error}.")
+
+    return guarded
 
 
 def of_kind(value: object, kind: type[_Value], what: str) -> _Value:
@@ -134,14 +152,44 @@ def _observation(value: object) -> Observation:
     return Observation(_event(found.event), title, description, bool(found.urgent))
 
 
-def _plot(value: object) -> Plot:
+def _plot(analysis: Analysis, value: object) -> Plot:
     plot = of_kind(value, Plot, "a plot")
     require(len(plot.layers) <= _MOST_ITEMS, f"a plot has more than {_MOST_ITEMS} layers")
     layers = tuple(_layer(layer, plot.x.clock) for layer in plot.layers)
     title, caption, shade_title = (
         plain_text(text, "a plot's text") for text in (plot.title, plot.caption, plot.shade_title)
     )
-    return Plot(title, _axis(plot.x), _axis(plot.y), layers, caption, shade_title, bool(plot.bare))
+    require(len(plot.handles) <= _MOST_ITEMS, f"a plot has more than {_MOST_ITEMS} handles")
+    require(not (plot.handles and plot.x.log), "a plot with handles has a log axis")
+    handles = tuple(_handle(analysis, handle) for handle in plot.handles)
+    axes = _axis(plot.x), _axis(plot.y)
+    return Plot(title, *axes, layers, caption, shade_title, bool(plot.bare), handles)
+
+
+def _handle(analysis: Analysis, value: object) -> Handle:
+    handle = of_kind(value, Handle, "a handle")
+    x, origin, low, high = (
+        float(plain_number(place, "a handle's place"))
+        for place in (handle.x, handle.origin, *handle.limits)
+    )
+    require(low <= x <= high, "a handle lies outside its limits")
+    if isinstance(moves := handle.moves, BeatMark):
+        require(moves.mark in list(WaveMark), f"there is no wave mark {moves.mark!r}")
+        require(max(origin - low, high - origin) <= _FARTHEST_MARK_MS, "a mark can go too far")
+        moves = BeatMark(WaveMark(moves.mark), float(_time_s(moves.time_s)))
+    else:
+        numbers = [p.name for p in analysis.parameters if p.kind is not str]
+        require(moves in numbers, f"a handle moves {moves!r}, which is no numeric parameter")
+    title = plain_text(handle.title, "a handle's title")
+    return Handle(title, x, (low, high), moves, origin, _colour(handle.colour))
+
+
+def _colour(name: str) -> str:
+    try:
+        colour_hex(name)
+    except (KeyError, IndexError, ValueError, AttributeError):
+        raise NonsenseError(f"there is no colour {name!r}") from None
+    return name
 
 
 def _axis(value: object) -> Axis:
@@ -173,10 +221,7 @@ def _layer(layer: Any, against_time: bool) -> Layer:
             most = _LARGEST_NUMBER if isinstance(layer, Bars) else _THICKEST_PX
             fields[name] = plain_number(getattr(layer, name), f"a layer's {name}", most)
             require(fields[name] >= 0, f"a layer's {name} is negative")
-    try:
-        colour_hex(layer.colour)
-    except (KeyError, IndexError, ValueError, AttributeError):
-        raise NonsenseError(f"there is no colour {layer.colour!r}") from None
+    fields["colour"] = _colour(layer.colour)
     checked: Layer = replace(layer, label=plain_text(layer.label, "a label"), **fields)
     return checked
 

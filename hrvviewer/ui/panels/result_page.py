@@ -1,16 +1,28 @@
 """A tab with every measure, plot and table of a group of analyses."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QStackedWidget, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtGui import QStatusTipEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QSplitter,
+    QStackedWidget,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
 
 from hrvviewer.analyses.protocol import RESEARCH_NOTICE, Analysis, titled_measures
 from hrvviewer.document.background.runner import Status
-from hrvviewer.model.plot import Plot, Points, SpacePlot
+from hrvviewer.document.editing.handles import drag_handle
+from hrvviewer.model.plot import Handle, Plot, Points, SpacePlot
 from hrvviewer.model.result import Column, Result, Table
 from hrvviewer.ui.panels.base import Panel
 from hrvviewer.ui.widgets.basics import ElidedLabel, button, column, label, row, tool_tip
+from hrvviewer.ui.widgets.plot_close_up import CloseUp
+from hrvviewer.ui.widgets.plot_handles import DRAG_HINT
 from hrvviewer.ui.widgets.plot_view import PlotView
 from hrvviewer.ui.widgets.table_view import TableView
 
@@ -28,13 +40,22 @@ def _views_of(analysis: Analysis, result: Result | None) -> dict[str, View]:
     return views | {f"table {name}": table for name, table in result.tables.items() if table.rows}
 
 
+def _leads_to_ecg(view: View) -> bool:
+    if isinstance(view, Table):
+        return any(column.clock for column in view.columns)
+    if isinstance(view, SpacePlot):
+        return False
+    dots = any(isinstance(layer, Points) and layer.time_s is not None for layer in view.layers)
+    return dots or view.x.clock
+
+
 def _hints(view: View) -> list[str]:
     if isinstance(view, Table):
-        return ["Click a row to see its ECG."] if any(c.clock for c in view.columns) else []
+        return ["Click a row to see its ECG."] if _leads_to_ecg(view) else []
     if isinstance(view, SpacePlot):
         return [view.caption, "Drag to turn."]
-    dots = any(isinstance(layer, Points) and layer.time_s is not None for layer in view.layers)
-    return [view.caption, "Click to see the ECG." if dots or view.x.clock else ""]
+    click = "Click to see the ECG." if _leads_to_ecg(view) else ""
+    return [view.caption, click, DRAG_HINT if view.handles else ""]
 
 
 def _children(item: QTreeWidgetItem) -> list[QTreeWidgetItem]:
@@ -59,7 +80,8 @@ class ResultPage(Panel):
             heading.setData(0, _KEY, f"{analysis_id}/")
         self.contents.currentItemChanged.connect(self._choose)
 
-        self.plot_view, self.table_view = PlotView(), TableView()
+        self.plot_view, self.table_view = PlotView(draggable=True), TableView()
+        self.plot_view.handle_dragged.connect(self._drag)
         self._views = QStackedWidget()
         for view in (self.plot_view, self.table_view):
             view.time_chosen.connect(self.move_cursor)
@@ -68,7 +90,10 @@ class ResultPage(Panel):
         content = QWidget()
         content.setLayout(inner := column(self._views, self.notes))
         inner.setStretch(0, 1)
-        self.job = self.job_view(content)
+        self._halves = QSplitter(childrenCollapsible=False)
+        self._halves.addWidget(content)
+        self._with_close_up = False
+        self.job = self.job_view(self._halves)
         self._title, self._notice = label(bold=True), ElidedLabel(quiet=True)
         self.again = button(
             "Compute again", "In full, and at the cursor", self.job.start_requested.emit
@@ -79,10 +104,21 @@ class ResultPage(Panel):
         right.setStretch(1, 1)
         self.setLayout(row(self.contents, right, margin=4))
 
+    @cached_property
+    def close_up(self) -> CloseUp:
+        """Made on first use, since most results have none."""
+        close_up = CloseUp()
+        close_up.plot_view.handle_dragged.connect(self._drag)
+        self._halves.addWidget(close_up)
+        self._halves.setSizes([5000, 4000])
+        return close_up
+
     def show_cursor(self) -> None:
-        self.plot_view.show_cursor(self.document.cursor_s)
-        shown = self.runner.state(self.analysis_id).result is not None
-        self.again.setVisible(shown and self.runner.can_start(self.analysis_id))
+        document, result = self.document, self.runner.state(self.analysis_id).result
+        self.plot_view.show_cursor(document.cursor_s)
+        self.again.setVisible(result is not None and self.runner.can_start(self.analysis_id))
+        if self._with_close_up and result and result.close_up and self.isVisible():
+            self.close_up.show_plot(result.close_up(document.cursor_s), document.recording.clock)
 
     def watches(self, analysis_id: str) -> bool:
         return analysis_id in self._analyses
@@ -100,9 +136,13 @@ class ResultPage(Panel):
         self._notice.setText(RESEARCH_NOTICE if analysis.research else "")
         self._settings.setEnabled(bool(analysis.parameters or analysis.shared))
         incomplete = state.status is Status.CANCELLED and state.result is not None
-        self.show_cursor()
         views = _views_of(analysis, state.result)
         key = self._view_key if self._view_key in views else next(iter(views), self._view_key)
+        if state.result and views:
+            self._with_close_up = bool(state.result.close_up) and _leads_to_ecg(views[key])
+            if self._with_close_up or self._halves.count() > 1:
+                self.close_up.setVisible(self._with_close_up)
+        self.show_cursor()
         # A chosen heading stays chosen, or the arrow keys could never pass it upwards.
         self._list_contents(f"{analysis.id}/{self._view_key and key}")
         if not state.result or not views:
@@ -115,6 +155,10 @@ class ResultPage(Panel):
         self._views.setCurrentIndex(int(isinstance(view, Table)))
         stopped = ["Cancelled: this is incomplete."] if incomplete else []
         self.notes.setText(" ".join(filter(None, [*stopped, *state.result.notes, *_hints(view)])))
+
+    def _drag(self, handle: Handle, x: float | None) -> None:
+        if done := drag_handle(self.document, self.analysis_id, handle, x):
+            QApplication.sendEvent(self, QStatusTipEvent(done))
 
     def _list_contents(self, current_key: str) -> None:
         self.contents.blockSignals(True)
@@ -134,12 +178,12 @@ class ResultPage(Panel):
 
     @staticmethod
     def _list_views(heading: QTreeWidgetItem, titles: dict[str, str]) -> None:
-        if [child.data(0, _KEY) for child in _children(heading)] == list(titles):
-            return
-        heading.takeChildren()
-        for key, title in titles.items():
-            child = QTreeWidgetItem(heading, [title if "/plot " in key else f"▦ {title}"])
-            child.setData(0, _KEY, key)
+        if [child.data(0, _KEY) for child in _children(heading)] != list(titles):
+            heading.takeChildren()
+            for key in titles:
+                QTreeWidgetItem(heading).setData(0, _KEY, key)
+        for child, (key, title) in zip(_children(heading), titles.items(), strict=True):
+            child.setText(0, title if "/plot " in key else f"▦ {title}")
             child.setToolTip(0, tool_tip(title))
 
     def _choose(self, item: QTreeWidgetItem) -> None:

@@ -19,6 +19,7 @@ from hrvviewer.model.plot_geometry import (
 )
 from hrvviewer.ui.theme import colour
 from hrvviewer.ui.widgets.basics import Themed, column, label
+from hrvviewer.ui.widgets.plot_handles import HandleLines
 from hrvviewer.ui.widgets.plot_items import items_for, legend_html
 
 _CLICK_RADIUS_PX = 8
@@ -29,13 +30,14 @@ _TURN_DEG_PER_PX = 0.5
 class PlotView(Themed):
     """The wheel zooms, a drag pans (or turns a 3D plot) and a double click resets.
 
-    A `compact` view moves the legend into its tool tip.
+    A `compact` view moves the legend into its tool tip. A `draggable` one shows a plot's handles.
     """
 
     time_chosen = Signal(float)
+    handle_dragged = Signal(object, object)
     redrawn = Signal()
 
-    def __init__(self, *, compact: bool = False) -> None:
+    def __init__(self, *, compact: bool = False, draggable: bool = False) -> None:
         super().__init__()
         self.plot: Plot | SpacePlot | None = None
         self._flat: Plot | None = None
@@ -50,6 +52,7 @@ class PlotView(Themed):
         self.canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.canvas.plotItem.layout.setContentsMargins(4, 4, 8, 0)
         self.canvas.viewport().installEventFilter(self)
+        self._handles = HandleLines(self.canvas, self.handle_dragged.emit) if draggable else None
         self._box = self.canvas.getViewBox()
         self._box.disableAutoRange()
         self._box.sigRangeChanged.connect(self._set_ticks)
@@ -63,8 +66,13 @@ class PlotView(Themed):
 
     def show_plot(self, plot: Plot | SpacePlot | None, clock: Clock) -> None:
         if plot is not self.plot:
+            # Whoever has zoomed in to place a handle wants to see where it went.
+            last, seen = self._flat, self._box.viewRange()
+            zoomed = last and last.handles and not np.allclose(seen, plot_ranges(last))
             self.plot, self._clock = plot, clock
             self.redraw()
+            if last and zoomed and plot and plot.title == last.title:
+                self._box.setRange(xRange=seen[0], yRange=seen[1], padding=0)
 
     def show_cursor(self, time_s: float) -> None:
         self._cursor.setValue(time_s)
@@ -96,6 +104,8 @@ class PlotView(Themed):
         if plot.x.clock:
             self._cursor.setPen(colour("text"), width=1.5)
             self.canvas.addItem(self._cursor, ignoreBounds=True)
+        if self._handles:
+            self._handles.show(plot)
         self._box.setAspectLocked(plot.bare)
         self._reset_ranges()
         legend = legend_html(plot)
@@ -114,6 +124,9 @@ class PlotView(Themed):
         if not isinstance(event, QMouseEvent) or self._flat is None:
             return False
         turnable, at = isinstance(self.plot, SpacePlot), event.position()
+        if self._handles and self._handles.takes(event, self.position_at(at).x()):
+            self._pressed_at = QPointF(-_DRAG_PX, -_DRAG_PX)  # No release may pass for a click.
+            return True
         if event.type() == QEvent.Type.MouseButtonDblClick:
             self._turn_deg = DEFAULT_TURN_DEG
             self.redraw()
