@@ -4,6 +4,8 @@ A plugin is a module with ``API_VERSION``, and with ``ANALYSES``, ``READERS`` or
 Whatever is listed here keeps working; `API_VERSION` rises when something is added.
 """
 
+from hrvviewer.analyses.averaging.averaged_beats import AveragedBeats, averaged_beats
+from hrvviewer.analyses.averaging.sampling import known_medians
 from hrvviewer.analyses.deferred import imported_on_use
 from hrvviewer.analyses.parameters import Parameter, Settings
 from hrvviewer.analyses.protocol import (
@@ -26,24 +28,37 @@ from hrvviewer.model.arrays import (
     runs_of,
 )
 from hrvviewer.model.beats import BeatClass, Beats
-from hrvviewer.model.clock import Clock, format_duration
+from hrvviewer.model.clock import HOUR_S, Clock, format_duration
 from hrvviewer.model.errors import FileError, NotComputableError
 from hrvviewer.model.intervals import Intervals
-from hrvviewer.model.plot import Axis, Band, Bars, Line, Plot, Points
+from hrvviewer.model.plot import Axis, Band, Bars, BeatMark, Handle, Line, Plot, Points
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Lead, Marker, Patient, Recording
-from hrvviewer.model.result import Cell, Column, Event, Measure, Observation, Result, Table, counted
+from hrvviewer.model.result import (
+    Cell,
+    Column,
+    Event,
+    Measure,
+    Observation,
+    Result,
+    Table,
+    counted,
+    format_number,
+)
 from hrvviewer.model.scope import Period, Scope, describe_period, within_ranges
 from hrvviewer.model.spans import (
+    UNREADABLE,
     Span,
     SpanKind,
     covered,
+    in_unreadable,
     merged,
     overlapping,
     stretches_of,
     without,
 )
-from hrvviewer.model.waves import Waves, entries
+from hrvviewer.model.wave_corrections import WaveMark, corrected_waves
+from hrvviewer.model.waves import SEEN, Waves, entries
 from hrvviewer.readers.protocol import Reader, recording_of_intervals
 
 API_VERSION = 2
@@ -51,11 +66,16 @@ API_VERSION = 2
 __all__ = [
     "API_VERSION",
     "BESIDE_THE_BEATS",
+    "HOUR_S",
+    "SEEN",
+    "UNREADABLE",
     "Analysis",
+    "AveragedBeats",
     "Axis",
     "Band",
     "Bars",
     "BeatClass",
+    "BeatMark",
     "Beats",
     "Cell",
     "Clock",
@@ -64,6 +84,7 @@ __all__ = [
     "FileError",
     "Flags",
     "Floats",
+    "Handle",
     "Intervals",
     "Ints",
     "Lead",
@@ -90,14 +111,20 @@ __all__ = [
     "SpanKind",
     "Study",
     "Table",
+    "WaveMark",
     "Waves",
     "all_in_run",
+    "averaged_beats",
+    "corrected_waves",
     "counted",
     "covered",
     "describe_period",
     "entries",
     "format_duration",
+    "format_number",
     "imported_on_use",
+    "in_unreadable",
+    "known_medians",
     "measures_of",
     "merged",
     "moving_quantile",

@@ -1,5 +1,6 @@
 """A plugin's reader behind a guard."""
 
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,12 @@ from hrvviewer.model.clock import Clock
 from hrvviewer.model.errors import FileError, PluginError
 from hrvviewer.model.recording import LONGEST_RECORDING_S, Lead, Marker, Patient, Recording
 from hrvviewer.model.spans import Span, SpanKind
+from hrvviewer.model.waves import Waves
 from hrvviewer.plugin_host.faults import blamed_on, require
 from hrvviewer.plugin_host.results import of_kind, plain_number, plain_text
 from hrvviewer.readers.protocol import Reader
 
+_LONGEST_BEAT_S = 2.0
 _SAVED_AS = {
     "clock": Clock,
     "patient": Patient,
@@ -60,6 +63,7 @@ class GuardedReader(Reader):
                 beats=_beats(found.beats, duration_s) if found.beats else None,
                 synthetic=bool(found.synthetic),
                 signal_files=tuple(Path(file) for file in found.signal_files),
+                waves=None if found.waves is None else _waves(found.waves, duration_s),
                 **facts,
             )
             _check_times(recording)
@@ -95,6 +99,24 @@ def _beats(value: object, duration_s: float) -> Beats:
     source = plain_text(beats.source, "the source of the beats")
     label, marks_s = beats.label.astype(np.uint8), marks_s[np.isfinite(marks_s)]
     return Beats(time_s, label, resolution_s, source, bool(beats.classified), marks_s)
+
+
+def _waves(value: object, duration_s: float) -> Waves:
+    given = of_kind(value, Waves, "the waves")
+    columns = {f.name: np.array(getattr(given, f.name), dtype=float) for f in fields(Waves)}
+    for name, column in columns.items():
+        require(column.ndim == 1, "the waves are not columns")
+        leading = "spike_s" if name == "spike_s" else "p_peak_s" if name[0] == "p" else "qrs_s"
+        require(column.shape == columns[leading].shape, f"{name} and {leading} differ in length")
+        if name == leading:
+            require((np.diff(column, prepend=0) >= 0).all(), f"{name} is not in order of time")
+            require((column <= duration_s + 1).all(), "waves lie outside the recording")
+        elif name.endswith("_s"):
+            near = np.isnan(column) | (np.abs(column - columns[leading]) <= _LONGEST_BEAT_S)
+            require(near.all(), f"{name} lies far from {leading}")
+        else:
+            require(((column >= 0) & (column <= 1)).all(), f"{name} is not from 0 to 1")
+    return Waves(**columns)
 
 
 def _check_times(recording: Recording) -> None:

@@ -16,13 +16,18 @@ AXES = "Axis('x'), Axis('y')"
 FINE = plugin_running("return Result(X)")
 
 
+def with_handle(arguments):
+    plot = f"Plot('P', {AXES}, (), handles=(Handle('H', {arguments}),))"
+    return f"return Result(X, plots={{'p': {plot}}})"
+
+
 @pytest.mark.parametrize(
     ("source", "named"),
     [
         ("def broken(:", "SyntaxError"),
         ("import not_installed_anywhere", "odd.py line 1"),
         ("raise SystemExit(3)", "SystemExit"),
-        ("", "API_VERSION = 1"),
+        ("", "API_VERSION = 2"),
         ("API_VERSION = 1", "neither"),
         ("API_VERSION = 1\nANALYSES = 5", "TypeError"),
         ("API_VERSION = 1\nANALYSES = [object()]", "has no id"),
@@ -69,6 +74,11 @@ def test_a_fault_on_loading(drop_in, rr_file, capsys, source, named):
             f"return Result(X, plots={{'p': Plot('P', {AXES}, (Points([1], [1], size=-5),))}})",
             "size",
         ),
+        (with_handle("1, (0, 2), 'absent'"), "no numeric parameter"),
+        (with_handle("3, (0, 2), BeatMark('t_end', 1)"), "outside its limits"),
+        (with_handle("1, (0, 2), BeatMark('u_end', 1)"), "no wave mark"),
+        (with_handle("1, (0, 1e9), BeatMark('t_end', 1)"), "too far"),
+        ("return Result(X, close_up=5)", "not a function"),
         ("study.intervals.rr_s[:] = 0", "read-only"),
         ("progress.report('half')", "not a number"),
         ("progress.publish(None)", "not Result"),
@@ -84,6 +94,15 @@ def test_a_fault_in_running(drop_in, rr_file, capsys, body, named):
     for said in (output.err, found["odd"]["measures"]["x"]["reason"]):
         assert "the plugin odd failed" in said
         assert named in said
+
+
+def test_a_fault_in_a_close_up_becomes_its_caption(drop_in, rr_file):
+    drop_in(
+        "odd", plugin_running(f"return Result(X, close_up=lambda s: Plot(str(1 / s), {AXES}, ()))")
+    )
+    close_up = open_document(rr_file).compute("odd").close_up
+    assert close_up(4).title == "0.25"
+    assert "the plugin odd failed (ZeroDivisionError" in close_up(0).caption
 
 
 def test_counts_stay_whole_and_a_declared_table_is_always_there(drop_in, rr_file, capsys):
@@ -141,9 +160,26 @@ def reader_plugin(recognises, read):
     )
 
 
+def with_waves(t_end_s="t + 0.3", qrs_s="t"):
+    beats = "Beats(t := np.arange(1, 60.0), np.zeros(59, int), 0.001, 'x')"
+    waves = f"Waves({qrs_s}, t - 0.04, t + 0.05, {t_end_s}, t / t, t - 0.15, t - 0.2, t / t)"
+    patient = "Patient(birth_date=__import__('datetime').date(1950, 1, 2), pacemaker='DDD')"
+    return f"Recording('a', 'b', 60, beats={beats}, waves={waves}, patient={patient})"
+
+
+def test_a_readers_waves_and_patient_are_kept(drop_in, rr_file):
+    drop_in("waves", reader_plugin("True", with_waves()))
+    recording = open_document(rr_file).recording
+    assert recording.waves.t_end_s == pytest.approx(np.arange(1, 60) + 0.3)
+    assert (recording.patient.birth_date.year, recording.patient.pacemaker) == (1950, "DDD")
+
+
 @pytest.mark.parametrize(
     ("recognises", "read"),
     [
+        ("True", with_waves(t_end_s="t[1:]")),
+        ("True", with_waves(t_end_s="t + np.inf")),
+        ("True", with_waves(qrs_s="t[::-1]")),
         ("1 / 0", "None"),
         ("True", "'text'"),
         ("True", "Recording('a', 'b', 10.0)"),

@@ -54,6 +54,9 @@ def _still_confirmed(document: Document) -> list[Event]:
     if not review.confirmed or "rhythm" not in document.analyses:
         return list(review.confirmed)
     standing = {f.event for f in confirmed_findings(review, document.compute("rhythm").detail)}
+    for analysis_id in document.routine_ids():
+        if plugin_of(document.analyses[analysis_id]) and not standing.issuperset(review.confirmed):
+            standing |= {found.event for found in document.compute(analysis_id).observations}
     ranges_s = document.study.ranges_s if document.scope.restricted else [(-np.inf, np.inf)]
     return [
         event

@@ -1,0 +1,1 @@
+"""Averaged normal beats, for analyses of intervals and the ST segment."""
