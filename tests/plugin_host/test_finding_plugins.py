@@ -66,7 +66,8 @@ def test_the_guides_reader_opens_its_format_and_a_review_of_it(drop_in, tmp_path
 def test_no_code_runs_before_it_is_enabled(drop_in, tmp_path, capsys):
     trace = tmp_path / "ran"
     drop_in("eager", f"open({str(trace)!r}, 'w')\n" + plugin_running("pass"), enabled=False)
-    bundled = dict.fromkeys(("hrv", "deceleration", "nonlinear", "turbulence"), "enabled")
+    bundled = {path.stem: "enabled" for path in (ROOT / "plugins").glob("[a-z]*")}
+    assert {"hrv", "conduction", "st"} < set(bundled)
     assert statuses(capsys) == bundled | {"eager": "disabled"}
     assert not trace.exists()
     statuses(capsys, "--enable", "eager.py")
