@@ -54,6 +54,10 @@ class Marking:
             )
         start_s, end_s = calipers_s
         seen_s = [paper.visible_s for paper in self._papers if paper.isVisible()]
+        if self._workspace.ecg.disclosure.isVisible():
+            seen_s.append(self._workspace.ecg.disclosure.visible_s)
+        if self._workspace.strip.tachogram.isVisible():
+            seen_s.append(self._workspace.strip.tachogram_s)
         seen_s.append((document.cursor_s - _NEAR_S, document.cursor_s + _NEAR_S))
         if not any(from_s <= end_s and start_s <= to_s for from_s, to_s in seen_s):
             where = document.recording.clock.format(start_s, day=True)

@@ -40,6 +40,11 @@ class Disclosure(QWidget):
     def page_s(self) -> float:
         return LINE_S * max(self.height() // _LINE_PX, 1)
 
+    @property
+    def visible_s(self) -> tuple[float, float]:
+        start_s = self._start_s(self._document) if self._document else 0.0
+        return start_s, start_s + self.page_s
+
     def show_ecg(self, document: Document, lead: int) -> None:
         self._document, self._lead = document, lead
         self.update()
@@ -94,8 +99,7 @@ class Disclosure(QWidget):
             sheets = self._lines(painter, document)
             traces = [painting.read_trace(lead, s.start_s, s.end_s, look.filters) for s in sheets]
             px_per_mv = GAIN_SHARE * look.gain_mm_per_mv * PX_PER_MM or _fitting_px_per_mv(traces)
-            start_s = self._start_s(document)
-            bands = bands_between(document, start_s, start_s + self.page_s)
+            bands = bands_between(document, *self.visible_s)
             for sheet, trace in zip(sheets, traces, strict=True):
                 _paint_bands(sheet, bands)
                 _paint_line(sheet, document, trace, px_per_mv)

@@ -65,6 +65,12 @@ class StripPanel(Panel):
             return False
         return self._shown != (self.document.study, self._window_s())
 
+    @property
+    def tachogram_s(self) -> tuple[float, float]:
+        latest_s = self.document.recording.duration_s - _TACHOGRAM_S
+        start_s = max(min(self.document.cursor_s - _TACHOGRAM_S / 2, latest_s), 0)
+        return start_s, start_s + _TACHOGRAM_S
+
     def show_cursor(self) -> None:
         self.redraw()
 
@@ -95,9 +101,7 @@ class StripPanel(Panel):
             self.tachogram.show_plot(None, recording.clock)
             self.scale.setText("There is neither an ECG nor a beat to show.")
             return
-        start_s = max(
-            min(document.cursor_s - _TACHOGRAM_S / 2, recording.duration_s - _TACHOGRAM_S), 0
-        )
+        start_s = self.tachogram_s[0]
         self.tachogram.show_plot(_tachogram(document.study.intervals, start_s), recording.clock)
         self.tachogram.show_cursor(document.cursor_s)
         self.scale.setText(
