@@ -25,6 +25,7 @@ from hrvviewer.ui.widgets.basics import (
 
 _STEPS_A_SECOND = 10
 _HINT = "Drag to measure; drag a label to move its beat; double-click to insert one."
+_CHOSEN_VIEW = "QToolButton:checked { color: palette(link) }"
 _STACK_HINT = "Red is up, blue is down. Drag to select beats; click to see one on ECG paper."
 
 
@@ -143,6 +144,7 @@ class EcgPage(Panel):
         switch = QToolButton()
         switch.setText(title)
         switch.setCheckable(True)
+        switch.setStyleSheet(_CHOSEN_VIEW)
         switch.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         switch.toggled.connect(lambda checked: self._choose(switch, checked))
         return switch
