@@ -1,17 +1,19 @@
 """Tables on the page."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from reportlab.platypus import CondPageBreak, Flowable
 from reportlab.platypus import Table as Grid
 
+from hrvviewer.document.presenting.precision import number_text
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.result import Table
 from hrvviewer.report.typography import BOLD, REGULAR, TINT, ink, text, text_width
 
 _MOST_ROWS = 300
-_MOST_COLUMNS = 14
+MOST_COLUMNS = 14
 _LONGEST_CELL = 600
 # Keeps a right-aligned number apart from the text in the next column.
 _COLUMN_GAP_PT = 10
@@ -55,23 +57,32 @@ def titled_table(
         return
     yield from (CondPageBreak(70), text(title or table.title, "subheading"))
     # A wide table is printed in parts, each with the first column.
-    for first in range(1, max(len(table.columns), 2), _MOST_COLUMNS - 1):
-        part = slice(first, first + _MOST_COLUMNS - 1)
+    for first in range(1, max(len(table.columns), 2), MOST_COLUMNS - 1):
+        part = slice(first, first + MOST_COLUMNS - 1)
         rows = tuple((row[0], *row[part]) for row in table.rows[:most_rows])
         yield _table(Table("", (table.columns[0], *table.columns[part]), rows), clock, width)
     if len(table.rows) > most_rows:
         yield text(f"These are the first {most_rows:,} of {len(table.rows):,} rows.", "small")
 
 
-def shortened(words: str) -> str:
+def shortened(words: str, longest: int = _LONGEST_CELL) -> str:
     """For where text cannot flow on to the next page."""
-    return words if len(words) <= _LONGEST_CELL else f"{words[:_LONGEST_CELL]} […]"
+    return words if len(words) <= longest else f"{words[:longest]} […]"
+
+
+def _cell_text(table: Table, row: int, index: int, clock: Clock) -> str:
+    """A column's title gives the unit, and with it the digits that are worth printing."""
+    cell, column = table.rows[row][index], table.columns[index]
+    unit = re.search(r"\((\S+)\)$", column.title)
+    if unit and isinstance(cell, float) and not column.clock:
+        return number_text(cell, unit[1])
+    return table.cell_text(row, index, clock)
 
 
 def _table(table: Table, clock: Clock, width: float) -> Flowable:
     header, columns, wanted = [], [], []
     for index, column in enumerate(table.columns):
-        words = [shortened(table.cell_text(row, index, clock)) for row in range(len(table.rows))]
+        words = [shortened(_cell_text(table, row, index, clock)) for row in range(len(table.rows))]
         style = "number" if any(isinstance(r[index], int | float) for r in table.rows) else "cell"
         header.append(text(column.title, f"{style}_head"))
         columns.append([text(cell, style) for cell in words])

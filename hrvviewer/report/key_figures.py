@@ -1,105 +1,179 @@
-"""The boxes of figures on the first page."""
+"""Boxes of figures: those that matter for the first page, and all of them for the full layout."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from reportlab.platypus import Flowable
 from reportlab.platypus import Table as Grid
 
+from hrvviewer.analyses.protocol import titled_measures
 from hrvviewer.analyses.rhythm.findings import episodes_of, extremes_of
 from hrvviewer.analyses.rhythm.measures import NONE_FOUND
 from hrvviewer.document.document import Document
-from hrvviewer.document.presenting.summary import HRV
+from hrvviewer.document.presenting.coverage import HRV, why_no_key_hrv
+from hrvviewer.document.presenting.precision import measure_text
+from hrvviewer.model.danger import Danger
 from hrvviewer.model.result import Measure
 from hrvviewer.report.grids import FLUSH, ROW_STYLE
 from hrvviewer.report.typography import BOLD, TINT, ink, text, text_width
 
-_Figures = list[tuple[str, Measure]]
+_Figure = tuple[str, Measure, bool]
+"""Its title, its measure, and whether it is urgent."""
 _GAP_PT = 8
 _FIGURE_PT = 8
-_PATTERNS = ("beats", "burden", "singles", "couplets", "runs", "longest_run")
-_RATES = ("beats", "beats_in_noise", "hr_min", "hr_min_at", "hr_mean", "hr_max", "hr_max_at")
-_PAUSES = ("pauses", "long_pauses", "longest_pause", "long_intervals")
-_FIBRILLATION = (
-    "af_burden",
-    "af_episodes",
-    "af_longest",
-    "af_rate",
-    "flutter_burden",
-    "vf_episodes",
-)
-_BLOCKS = ("av_block_episodes", "complete_block_episodes")
-_IF_ANY = ("standstills", "non_capture_episodes")
-_KEY_HRV = ("sdnn", "sdann", "rmssd", "pnn50", "triangular_index", "lf_hf")
+_NARROWEST_BOX_PT = 116
+
+# By box: the measure, its title, and what the line of zeros calls it, if anything.
+LEADING = {
+    "Rate": (
+        ("beats", "Beats", ""),
+        ("hr_min", "Minimum rate", ""),
+        ("hr_mean", "Mean rate", ""),
+        ("hr_max", "Maximum rate", ""),
+        ("bradycardias", "Bradycardias", "bradycardia episodes"),
+        ("tachycardias", "Tachycardias", "tachycardia episodes"),
+        ("paced_beats", "Paced beats", ""),
+    ),
+    "Ventricular": (
+        ("vf_episodes", "VF episodes", "VF or ventricular flutter"),
+        ("v_beats", "V beats", "ventricular beats"),
+        ("v_burden", "V burden", ""),
+        ("v_couplets", "V couplets", "ventricular couplets"),
+        ("v_runs", "V runs", ""),
+        ("vt_episodes", "VT episodes", "VT"),
+        ("v_longest_run", "Longest V run", ""),
+    ),
+    "Supraventricular": (
+        ("s_beats", "S beats", "supraventricular beats"),
+        ("s_burden", "S burden", ""),
+        ("s_runs", "S runs", ""),
+        ("svt_episodes", "SVT episodes", "SVT"),
+        ("s_longest_run", "Longest S run", ""),
+    ),
+    "Premature, by timing": (
+        ("premature_beats", "Premature beats", ""),
+        ("premature_burden", "Burden", ""),
+        ("premature_runs", "Runs", ""),
+    ),
+    "Pauses and block": (
+        ("pauses", "Pauses", "pauses"),
+        ("longest_pause", "Longest pause", ""),
+        ("longest_unconfirmed", "Unconfirmed, up to", ""),
+        ("av_block_episodes", "2° block episodes", "second-degree block"),
+        ("complete_block_episodes", "3° block episodes", "complete block"),
+        ("non_capture_episodes", "Failures to capture", ""),
+    ),
+    "AF and atrial flutter": (
+        ("af_burden", "AF burden", "AF"),
+        ("af_episodes", "AF episodes", ""),
+        ("af_longest", "Longest AF", ""),
+        ("af_rate", "Rate in AF", ""),
+        ("flutter_burden", "Flutter burden", "atrial flutter"),
+    ),
+}
+KEY_HRV = {"sdnn": "SDNN", "rmssd": "RMSSD"}
+# No line needs to say that there are no couplets where there are no such beats.
+_IMPLIED = {"v_couplets": "v_beats", "vt_episodes": "v_beats", "svt_episodes": "s_beats"}
+_URGENT_FIGURES = {
+    "vf": "vf_episodes",
+    "vt": "v_longest_run",
+    "svt": "s_longest_run",
+    "pause": "longest_pause",
+    "long_interval": "longest_unconfirmed",
+    "silence": "longest_unconfirmed",
+    "av_block": "av_block_episodes",
+    "complete_block": "complete_block_episodes",
+    "non_capture": "non_capture_episodes",
+    "af": "af_burden",
+    "flutter": "flutter_burden",
+}
+# The start of a measure's name decides its box in the full layout; the first that fits.
+_BOXES = {
+    "Ventricular ectopy": ("v_", "vt_", "fusion"),
+    "Supraventricular ectopy": ("s_", "svt_", "blocked_", "aberrant"),
+    "Premature beats, by timing": ("premature_", "artefact"),
+    "Beats and rate": ("beats", "hr_", "brady", "tachy", "paced", "unclassified", "analysable"),
+    "Fibrillation and flutter": ("af_", "flutter", "vf_"),
+    "Pauses, block and other rhythms": ("",),
+}
+
+
+def leading_figures(document: Document, width: float) -> Iterator[Flowable]:
+    """Those that are not zero, with the urgent ones in red; then a line for the zeros."""
+    rhythm = document.compute("rhythm")
+    kinds = {e.kind for e in episodes_of(rhythm.detail) if e.danger is Danger.URGENT}
+    urgent = {name for kind, name in _URGENT_FIGURES.items() if kind in kinds}
+    boxes: dict[str, list[_Figure]] = {}
+    zeros, unknown = [], []
+    for box, figures in LEADING.items():
+        for name, title, subject in figures:
+            if (measure := rhythm.measures[name]).value:
+                if name == "longest_pause":  # What is unconfirmed has a line of its own here.
+                    measure = replace(measure, wording=None)
+                boxes.setdefault(box, []).append((title, measure, name in urgent))
+            elif name in _IMPLIED and not rhythm.measures[_IMPLIED[name]].value:
+                continue
+            elif subject and measure.reason:
+                unknown.append(subject)
+            elif subject:
+                zeros.append(subject)
+    if reason := why_no_key_hrv(document):
+        unknown.append(f"HRV ({reason})")
+    else:
+        hrv = document.compute(HRV).measures
+        found = ((title, hrv.get(name)) for name, title in KEY_HRV.items())
+        boxes["Variability"] = [(title, m, False) for title, m in found if m and not m.reason]
+    if boxes:
+        yield _columns(boxes, width, int(width // _NARROWEST_BOX_PT))
+    for words, subjects in (("None found", zeros), ("No figure for", unknown)):
+        if subjects:
+            yield text(f"{words}: {', '.join(subjects)}.", "figure_title")
+    if "Variability" in boxes and document.compute(HRV).notes:
+        yield text("Read SDNN and RMSSD with the remarks on HRV, further on.", "small")
 
 
 def key_figures(document: Document, width: float) -> Flowable:
+    """Every figure of the rhythm."""
     rhythm = document.compute("rhythm")
-
-    def figures(*names: str) -> _Figures:
-        return _figures(document, "rhythm", names)
-
-    def ectopy(family: str, origin: str, *more: str) -> _Figures:
-        listed = figures(*(f"{family}_{name}" for name in _PATTERNS))
+    names = {quantity.title: quantity.name for quantity in document.analyses["rhythm"].quantities}
+    boxes: dict[str, list[_Figure]] = {}
+    for title, measure in titled_measures(document.analyses["rhythm"], rhythm):
+        box = next(box for box, starts in _BOXES.items() if names[title].startswith(starts))
+        boxes.setdefault(box, []).append((title, measure, False))
+    for origin in ("ventricular", "supraventricular"):
         if (run := extremes_of(rhythm.detail).get(f"Fastest {origin} run")) and run.rate_bpm:
-            listed.append((f"Fastest {family.upper()} run", Measure(run.rate_bpm, "bpm")))
-        return listed + figures(f"{family}_bigeminy", f"{family}_trigeminy", *more)
-
-    rates = figures(*_RATES, "bradycardias", "tachycardias", "paced_beats", "unclassified_beats")
-    upper = {
-        "Beats and rate": rates,
-        "Ventricular ectopy": ectopy("v", "ventricular", "vt_episodes", "vt_sustained"),
-        "Supraventricular ectopy": ectopy("s", "supraventricular", "svt_episodes"),
-    }
-    if rhythm.measures["blocked_premature_beats"].value:
-        upper["Supraventricular ectopy"] += figures("blocked_premature_beats")
-    upper["Ventricular ectopy"] += figures("fusion_beats")
-    if rhythm.measures["premature_beats"].value is not None:
-        how = " outside AF" if rhythm.measures["af_burden"].value else ", by timing"
-        upper = {
-            "Beats and rate": rates[:-2],
-            f"Premature beats{how}": ectopy("premature", "", "artefact_beats"),
-            "Ventricular and supraventricular": figures("v_beats", "s_beats", "paced_beats"),
-        }
-    from_s = rhythm.parameters["pause_s"], rhythm.parameters["long_pause_s"]
-    episodes = episodes_of(rhythm.detail)
-    suspected = any(e.suspected for e in episodes if e.kind in ("af", "flutter", "vf"))
-    pauses = figures(*_PAUSES, *_BLOCKS, *(n for n in _IF_ANY if rhythm.measures[n].value))
-    lower = {
-        "Pauses from {:g} s, long from {:g} s".format(*from_s): pauses,
-        "Fibrillation" + ", to be confirmed" * suspected: figures(*_FIBRILLATION),
-        "Heart rate variability": _figures(document, HRV, _KEY_HRV),
-    }
-    box_width = (width - 2 * _GAP_PT) / 3
-    rows = [
-        [_box(title, listed, box_width) for title, listed in boxes.items()]
-        for boxes in (upper, lower)
-    ]
-    style = [*FLUSH, ("VALIGN", (0, 0), (-1, -1), "TOP"), ("TOPPADDING", (0, 0), (-1, -1), 4)]
-    return Grid(rows, [box_width + _GAP_PT, box_width + _GAP_PT, box_width], style=style)
+            figure = f"Fastest {origin[0].upper()} run", Measure(run.rate_bpm, "bpm"), False
+            boxes[f"{origin.capitalize()} ectopy"].append(figure)
+    return _columns(boxes, width, 3)
 
 
-def _figures(document: Document, analysis_id: str, names: Sequence[str]) -> _Figures:
-    if analysis_id not in document.analyses:
-        return [("", Measure(None, reason=f"the {analysis_id} plugin is not running"))]
-    titles = {
-        quantity.name: quantity.title for quantity in document.analyses[analysis_id].quantities
-    }
-    measures = document.compute(analysis_id).measures
-    return [(titles[name], measures[name]) for name in names if name in titles]
+def _columns(boxes: dict[str, list[_Figure]], width: float, count: int) -> Flowable:
+    """Each box goes below the shortest column."""
+    box_width = (width - (count - 1) * _GAP_PT) / count
+    columns: list[list[Flowable]] = [[] for _ in range(count)]
+    rows = [0] * count
+    for title, figures in boxes.items():
+        shortest = rows.index(min(rows))
+        columns[shortest].append(_box(title, figures, box_width))
+        rows[shortest] += len(figures) + 1
+    widths = [box_width + _GAP_PT] * (count - 1) + [box_width]
+    style = [*FLUSH, ("VALIGN", (0, 0), (-1, -1), "TOP")]
+    cells = [column or "" for column in columns]
+    return Grid([cells], widths, style=style, spaceBefore=5, spaceAfter=3)
 
 
-def _box(title: str, figures: _Figures, width: float) -> Flowable:
+def _box(title: str, figures: Sequence[_Figure], width: float) -> Flowable:
     """Figures that lack a value for the same reason share one line."""
     rows: list[Flowable] = [text(title, "box_head")]
-    for name, measure in figures:
+    for name, measure, urgent in figures:
         if measure.reason in (None, NONE_FOUND):
-            value = "none" if measure.reason else measure.text[:60]
-            value_pt = min(text_width(value, _FIGURE_PT, BOLD) + 2, 0.6 * width)
-            cells = [text(name, "figure_title"), text(value, "figure")]
+            value = "none" if measure.reason else measure_text(measure)[:60]
+            value_pt = min(text_width(value, _FIGURE_PT, *[BOLD] * urgent) + 2, 0.6 * width)
+            cells = [text(name, "figure_title"), text(value, "urgent_" * urgent + "figure")]
             rows.append(Grid([cells], [width - 6 - value_pt, value_pt], style=FLUSH))
     ruled = len(rows) - 1
-    for reason in dict.fromkeys(m.reason for _, m in figures):
-        names = [name for name, measure in figures if measure.reason == reason]
+    for reason in dict.fromkeys(measure.reason for _, measure, _ in figures):
+        names = [name for name, measure, _ in figures if measure.reason == reason]
         subject = "Not assessed" if len(names) == len(figures) else ", ".join(names)
         if reason not in (None, NONE_FOUND):
             rows.append(text(f"{subject}: {str(reason)[:300]}.", "small"))
@@ -108,4 +182,4 @@ def _box(title: str, figures: _Figures, width: float) -> Flowable:
         ("BACKGROUND", (0, 0), (-1, 0), TINT),
         ("LINEBELOW", (0, 0), (-1, ruled), 0.3, ink("grid")),
     ]
-    return Grid([[row] for row in rows], [width], style=style)
+    return Grid([[row] for row in rows], [width], style=style, spaceAfter=3, hAlign="LEFT")

@@ -9,17 +9,14 @@ from reportlab.platypus import CondPageBreak, Flowable
 from hrvviewer import __version__
 from hrvviewer.analyses.protocol import plugin_of
 from hrvviewer.document.document import Document
-from hrvviewer.document.presenting.summary import HRV
+from hrvviewer.document.presenting.coverage import HRV, why_no_key_hrv
+from hrvviewer.document.presenting.precision import rounded_in
 from hrvviewer.model.result import counted
-from hrvviewer.report.grids import fact_grid
+from hrvviewer.report.grids import fact_grid, shortened
 from hrvviewer.report.options import ReportOptions
 from hrvviewer.report.sections import limits, parameters_used
 from hrvviewer.report.typography import text
 
-_NEVER_ASSESSED = (
-    "The PR interval and so first-degree block, intraventricular conduction, the ST segment, the "
-    "QT interval and pacemaker sensing."
-)
 _LISTED_EDITS = 12
 
 
@@ -38,22 +35,43 @@ def last_page(
     if HRV in document.analyses and HRV not in analysis_ids:
         # The first page has its figures all the same.
         yield from parameters_used(document, HRV, document.compute(HRV), "Parameters of HRV")
+        yield from (text(rounded_in(note), "small") for note in document.compute(HRV).notes)
         analysis_ids = [HRV, *analysis_ids]
     yield text("Beats and edits", "subheading")
     yield text(f"Beats from {document.describe_beats()}. {_edits(document)}", "cell")
     if document.recording.warnings:
         yield text("Remarks on the file", "subheading")
         yield from (text(warning, "cell") for warning in document.recording.warnings)
-    yield text("Not assessed", "subheading")
-    yield from (text(line, "cell") for line in (_NEVER_ASSESSED, *not_assessed))
+    if not_assessed:
+        yield text("Not assessed", "subheading")
+        yield from (text(line, "cell") for line in not_assessed)
     yield from limits(rhythm)
     yield text("Software", "subheading")
+    yield text(_software(document, options, analysis_ids), "cell")
+
+
+def method_notes(
+    document: Document,
+    options: ReportOptions,
+    analysis_ids: Sequence[str],
+    not_assessed: Sequence[str],
+) -> Iterator[Flowable]:
+    """The last page in a few lines."""
+    yield text("How this report was made", "part")
+    yield from parameters_used(document, "rhythm", document.compute("rhythm"), "Thresholds")
+    remarks = [f"Beats from {document.describe_beats()}. {_edits(document)}"]
+    remarks.append(shortened(" ".join(document.recording.warnings)))
+    if not why_no_key_hrv(document) and (notes := document.compute(HRV).notes):
+        remarks.append(f"On HRV: {rounded_in(' '.join(notes))}")
+    remarks += [" ".join(not_assessed), _software(document, options, analysis_ids)]
+    yield from (text(remark, "small") for remark in remarks if remark)
+
+
+def _software(document: Document, options: ReportOptions, analysis_ids: Sequence[str]) -> str:
     plugins = dict.fromkeys(plugin_of(document.analyses[name]) for name in analysis_ids)
-    with_plugins = (
-        f", with the plugins {names}" if (names := ", ".join(filter(None, plugins))) else ""
-    )
+    names = ", ".join(filter(None, plugins))
     printed = "" if options.anonymised else f" Printed {dt.datetime.now():%Y-%m-%d %H:%M}."
-    yield text(f"hrvviewer {__version__}{with_plugins}.{printed}", "cell")
+    return f"hrvviewer {__version__}{names and f', with the plugins {names}'}.{printed}"
 
 
 def _edits(document: Document) -> str:

@@ -22,15 +22,35 @@ class Paper(StrEnum):
     LETTER = "letter"
 
 
+class Layout(StrEnum):
+    CLINICAL = "clinical"
+    FULL = "full"
+
+
+class Format(StrEnum):
+    PDF = "pdf"
+    DICOM = "dicom"
+    HL7 = "hl7"
+
+    @property
+    def suffix(self) -> str:
+        return ".dcm" if self is Format.DICOM else f".{self}"
+
+
 @dataclass(frozen=True)
 class ReportOptions:
-    """`omitted` holds keys of `sections_of`. An anonymised report names no clinic either."""
+    """`omitted` holds keys of `sections_of`. An anonymised report names no clinic either.
+
+    With `full_disclosure`, the whole ECG follows as an appendix.
+    """
 
     paper: Paper = Paper.A4
     clinic: str = ""
     logo: Path | None = None
     omitted: frozenset[str] = frozenset()
     anonymised: bool = False
+    layout: Layout = Layout.FULL
+    full_disclosure: bool = False
 
 
 def sections_of(analyses: Registry) -> dict[str, str]:

@@ -31,6 +31,17 @@ def frame_width(paper: Paper) -> float:
     return _SIZES_PT[paper][0] - 2 * MARGIN_PT
 
 
+def frame_height(paper: Paper) -> float:
+    return _SIZES_PT[paper][1] - 2 * MARGIN_PT
+
+
+def pages_filled(story: Sequence[Flowable], paper: Paper) -> int:
+    """By laying it out, which uses the story up."""
+    numbers: list[int] = []
+    laid_out(story, paper, Margins(), numbers.append)
+    return len(numbers)
+
+
 def laid_out(
     story: Sequence[Flowable], paper: Paper, margins: Margins, on_page: Callable[[int], None]
 ) -> bytes:
@@ -40,7 +51,7 @@ def laid_out(
         on_page(canvas.getPageNumber())
         _draw_margins(canvas, margins, width, height)
 
-    frame = Frame(MARGIN_PT, MARGIN_PT, frame_width(paper), height - 2 * MARGIN_PT, 0, 0, 0, 0)
+    frame = Frame(MARGIN_PT, MARGIN_PT, frame_width(paper), frame_height(paper), 0, 0, 0, 0)
     _OutlinedTemplate(
         output,
         pagesize=(width, height),

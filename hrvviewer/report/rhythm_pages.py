@@ -1,45 +1,80 @@
 """The trends, the episodes and the diary."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from reportlab.platypus import CondPageBreak, Flowable
 
-from hrvviewer.analyses.rhythm.measures import NONE_FOUND
 from hrvviewer.document.document import Document
 from hrvviewer.document.editing.verdicts import confirmed_findings
+from hrvviewer.document.presenting.days import daily_table, lasts_several_days
+from hrvviewer.document.presenting.phrases import capitalised, phrase_of
 from hrvviewer.model.clock import HOUR_S
 from hrvviewer.model.plot import Axis, Bars, Plot
-from hrvviewer.model.result import Table, counted
-from hrvviewer.report.grids import fact_grid, titled_table
-from hrvviewer.report.sections import plot_rows
+from hrvviewer.model.result import Result, Table, counted
+from hrvviewer.report.finding_lists import symptom_list
+from hrvviewer.report.grids import MOST_COLUMNS, titled_table
+from hrvviewer.report.sections import one_line, plot_rows
 from hrvviewer.report.typography import text
 
 _PRINTED_FINDINGS = 20
-_CONDUCTION = (
-    "av_block_episodes",
-    "high_grade_episodes",
-    "av_block_time",
-    "complete_block_episodes",
-    "complete_block_time",
-    "standstills",
-    "blocked_premature_beats",
-    "non_capture_episodes",
-    "non_capture_longest",
-    "flutter_episodes",
-)
+_PRINTED_ENTRIES = 300
+_LESSER_COLUMNS = ("beats", "v_couplets", "s_runs", "analysable_min")
 _ECTOPIC = {"v_beats": ("V", "class_V"), "s_beats": ("S", "class_S")}
 _ECTOPIC["premature_beats"] = "Premature", "class_Q"
 
 
 def trends(document: Document, width: float) -> Iterator[Flowable]:
     result, clock = document.compute("rhythm"), document.recording.clock
-    if (rate := result.plots.get("rate")) is None or not isinstance(rate, Plot):
+    if not isinstance(rate := result.plots.get("rate"), Plot):
         return
-    hourly = result.tables["hourly"]
     yield from (CondPageBreak(250), text("Trends", "heading"))
-    yield from plot_rows([rate, *_ectopy_plot(hourly, rate.x, clock.offset_s)], clock, width)
-    yield from titled_table(hourly, clock, width, most_rows=len(hourly.rows))
+    yield from plot_rows([rate, *hourly_plots(document)], clock, width)
+    yield from days(document, width)
+    yield from hours(document, width)
+
+
+def hours(document: Document, width: float, *, brief: bool = False) -> Iterator[Flowable]:
+    """If `brief`, without the columns of zeros, and the lesser ones that do not fit."""
+    hourly, clock = document.compute("rhythm").tables["hourly"], document.recording.clock
+    records, columns = hourly.records(), list(hourly.columns)
+    if brief:
+        columns[1:] = [column for column in columns[1:] if any(row[column.name] for row in records)]
+        lesser = _LESSER_COLUMNS[: max(len(columns) - MOST_COLUMNS, 0)]
+        columns = [column for column in columns if column.name not in lesser]
+    day = lasts_several_days(document)
+    rows = tuple(
+        (
+            clock.format(float(row["start_s"] or 0), seconds=False, day=day),
+            *(row[column.name] for column in columns[1:]),
+        )
+        for row in records
+    )
+    return titled_table(
+        Table(hourly.title, tuple(columns), rows), clock, width, most_rows=len(rows)
+    )
+
+
+def days(document: Document, width: float) -> Iterator[Flowable]:
+    """The table by day, and the AF burden by day if there is any AF. Nothing for a single day."""
+    if not (daily := daily_table(document)):
+        return
+    clock = document.recording.clock
+    yield from titled_table(daily, clock, width, most_rows=len(daily.rows))
+    rows = [row for row in daily.records() if row.get("af_burden") is not None]
+    if any(row["af_burden"] for row in rows):
+        day = np.array([int(str(row["day"]).partition(":")[0]) for row in rows], dtype=float)
+        bars = Bars(day, np.array([row["af_burden"] for row in rows]), 0.7, colour="span_af")
+        across = Axis("Day", limits=(0.5, max(day[-1], 7) + 0.5))
+        plot = Plot("AF burden by day", across, Axis("Burden", "%"), (bars,))
+        yield from plot_rows([plot], clock, width)
+
+
+def hourly_plots(document: Document) -> list[Plot]:
+    result = document.compute("rhythm")
+    if not isinstance(rate := result.plots.get("rate"), Plot):
+        return []
+    return list(_ectopy_plot(result.tables["hourly"], rate.x, document.recording.clock.offset_s))
 
 
 def _ectopy_plot(hourly: Table, time_axis: Axis, offset_s: float) -> Iterator[Plot]:
@@ -67,50 +102,33 @@ def episodes(document: Document, width: float) -> Iterator[Flowable]:
     result, clock = document.compute("rhythm"), document.recording.clock
     if result.reason:
         return
+    if not result.tables["episodes"].rows:
+        yield one_line("Episodes", "none was found")
+        return
     yield from (CondPageBreak(130), text("Episodes", "heading"))
-    yield from (text(note) for note in result.notes)
-    yield from _conduction(document, width)
     for name in ("extremes", "longest"):
         yield from titled_table(result.tables[name], clock, width)
     listed, found = (len(result.tables[name].rows) for name in ("longest", "episodes"))
-    if found > listed or not found:
+    if found > listed:
         yield text(f"{counted(found, 'episode')} in all.", "small")
     if document.review.confirmed:
         findings = confirmed_findings(document.review, result.detail)
         yield text(f"Confirmed by the reviewer: {counted(len(findings), 'finding')}", "subheading")
         for finding in findings[:_PRINTED_FINDINGS]:
             when = clock.format(finding.episode.start_s, day=True)
-            yield text(f"{when}  {finding.title}: {finding.describe()}", "cell")
+            words = f"{finding.title}: {finding.describe()}"
+            if finding.episode.kind != "rate":
+                words = capitalised(phrase_of(finding.episode))
+            yield text(f"{when}  {words}", "cell")
         if len(findings) > _PRINTED_FINDINGS:
             yield text(f"These are the {_PRINTED_FINDINGS} most serious.", "small")
 
 
-def _conduction(document: Document, width: float) -> Iterator[Flowable]:
-    """The figures for which the first page has no room."""
-    measures = document.compute("rhythm").measures
-    titles = {q.name: q.title for q in document.analyses["rhythm"].quantities}
-    facts, unknown = [], dict[str, list[str]]()
-    for name in _CONDUCTION:
-        if (reason := measures[name].reason) in (None, NONE_FOUND):
-            facts.append((titles[name], "none" if reason else measures[name].text))
-        else:
-            unknown.setdefault(str(reason), []).append(titles[name])
-    yield text("Block, capture and flutter", "subheading")
-    if facts:
-        yield fact_grid(facts, width, 0.35)
-    for reason, names in unknown.items():
-        yield text(f"{', '.join(names)}: {reason}.", "small")
-
-
-def diary(document: Document, width: float) -> Iterator[Flowable]:
-    recording = document.recording
+def diary(
+    document: Document, width: float, results: Mapping[str, Result] | None = None
+) -> Iterator[Flowable]:
+    if not document.recording.markers:
+        yield one_line("Diary", "no entries")
+        return
     yield from (CondPageBreak(80), text("Diary", "heading"))
-    table = document.compute("rhythm").tables.get("diary")
-    if not recording.markers:
-        yield text("There are no entries.")
-    elif table and table.rows:
-        yield from titled_table(table, recording.clock, width, title="Entries with their rhythm")
-    else:
-        for marker in recording.markers:
-            when = recording.clock.format(marker.time_s, day=True)
-            yield text(f"{when}  {marker.describe()}: the rhythm is not analysable", "cell")
+    yield from symptom_list(document, results or {}, width, _PRINTED_ENTRIES)

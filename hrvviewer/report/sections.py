@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 
-from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreak
+from reportlab.platypus import CondPageBreak, Flowable, PageBreak
 from reportlab.platypus import Table as Grid
 
+from hrvviewer.analyses.cohort.analysis import NOT_COMPARABLE
+from hrvviewer.analyses.mcurve.age_reference import AgeReference
 from hrvviewer.analyses.protocol import RESEARCH_NOTICE, Analysis, titled_measures
 from hrvviewer.analyses.return_map.geometry import ReturnMap
 from hrvviewer.document.document import Document
-from hrvviewer.model.clock import Clock
+from hrvviewer.document.presenting.precision import measure_text, rounded_in
+from hrvviewer.model.clock import HOUR_S, Clock
 from hrvviewer.model.plot import Line, Plot, Points, SpacePlot
 from hrvviewer.model.plot_geometry import flatten
 from hrvviewer.model.result import Measure, Result
@@ -16,6 +19,31 @@ from hrvviewer.report.figures.map_figure import MapFigure
 from hrvviewer.report.figures.plot_figure import PlotFigure
 from hrvviewer.report.grids import ROW_STYLE, fact_grid, titled_table
 from hrvviewer.report.typography import text
+
+_WHOLE_DAY_S = 18 * HOUR_S
+
+
+def one_line(title: str, words: str) -> Flowable:
+    """In the place of a section that has nothing to say."""
+    line = text(f"{title}: {words.rstrip('.')}.")
+    line.spaceBefore = 5
+    return line
+
+
+def why_nothing_to_say(document: Document, analysis_id: str, result: Result) -> str:
+    """Empty if the result deserves a section."""
+    if result.reason:
+        return result.reason
+    if reason := next((note for note in result.notes if note.startswith(NOT_COMPARABLE)), ""):
+        return reason[0].lower() + reason[1:]
+    whole_day = document.recording.duration_s >= _WHOLE_DAY_S and not document.scope.restricted
+    if analysis_id == AgeReference.id and not whole_day:
+        return "the references describe whole days, so this recording is not placed among them"
+    reasons = dict.fromkeys(measure.reason for measure in result.measures.values())
+    tabled = any(table.printed and table.rows for table in result.tables.values())
+    if None in reasons or tabled or result.plots or result.notes or result.observations:
+        return ""
+    return "; ".join(map(str, reasons)) or result.statement or "nothing to report"
 
 
 def research_opening() -> list[Flowable]:
@@ -28,9 +56,9 @@ def research_opening() -> list[Flowable]:
 
 def section(document: Document, analysis_id: str, result: Result, width: float) -> list[Flowable]:
     analysis, clock = document.analyses[analysis_id], document.recording.clock
+    if reason := why_nothing_to_say(document, analysis_id, result):
+        return [one_line(analysis.title, reason)]
     heading = text(analysis.title, "heading")
-    if result.reason:
-        return [KeepTogether([heading, text(f"Not assessed: {result.reason}.")])]
     parts: list[Flowable] = [CondPageBreak(250 if result.plots else 100), heading]
     if analysis.research:
         parts.append(text(RESEARCH_NOTICE, "small"))
@@ -38,7 +66,7 @@ def section(document: Document, analysis_id: str, result: Result, width: float) 
         figure = MapFigure(result.detail, document.map_view, clock, width, 300)
         parts += [figure, text(figure.caption, "small")]
     parts += _measures(titled_measures(analysis, result), width)
-    parts += [text(note) for note in result.notes]
+    parts += [text(rounded_in(note)) for note in result.notes]
     plots = [p for p in result.plots.values() if not (analysis.research and _is_no_trend(p))]
     parts += plot_rows(plots, clock, width)
     for table in result.tables.values():
@@ -69,7 +97,7 @@ def _is_no_trend(plot: Plot | SpacePlot) -> bool:
 
 def _measures(measures: Sequence[tuple[str, Measure]], width: float) -> list[Flowable]:
     """Those without a value follow the others, with each reason given once."""
-    facts = [(title, measure.text) for title, measure in measures if measure.reason is None]
+    facts = [(title, measure_text(measure)) for title, measure in measures if not measure.reason]
     parts = [fact_grid(facts, width)] if facts else []
     for reason in dict.fromkeys(measure.reason for _, measure in measures if measure.reason):
         titles = "; ".join(title for title, measure in measures if measure.reason == reason)
@@ -93,7 +121,7 @@ def plot_rows(plots: Sequence[Plot | SpacePlot], clock: Clock, width: float) -> 
             [
                 text(plot.title, "subheading"),
                 PlotFigure(plot, clock, cell_width - 6, height),
-                text(plot.caption, "small"),
+                text(rounded_in(plot.caption), "small"),
             ]
             for plot in group
         ]

@@ -12,16 +12,17 @@ def test_the_first_page_names_what_is_urgent_and_the_strips_show_it(tmp_path):
     recording = replace(troubled_recording(ecg=True), markers=(Marker(30, "dizzy"),))
     write_report(Document(recording), tmp_path / "report.pdf", ["rhythm"])
     first, *others = pages_of(tmp_path / "report.pdf")
-    assert (
-        "Urgent, for a physician to confirm: Complete AV block; Ventricular standstill; "
-        "Failure to capture; High-grade AV block"
-    ) in first
-    for words in ("Suspected complete AV block", "Suspected atrial flutter", "burden 18.7 %"):
+    urgent = first[
+        first.index("Urgent findings, for a physician to confirm") : first.index("Summary")
+    ]
+    titles = ["Complete AV block", "Ventricular standstill", "Failure to capture", "High-grade AV"]
+    assert sorted(titles, key=urgent.index) == titles
+    assert "dizzy: ventricular standstill of 4.0 s" in first
+    for words in ("Suspected complete AV block", "Suspected atrial flutter", "burden 19 %"):
         assert words in first
     rest = " ".join(others)
     for words in ("Longest complete AV block", "high-grade", "A ringed P", "3° block"):
         assert words in rest
-    assert "Ventricular standstill, High-grade AV block" in rest
 
 
 def test_the_summary_tells_no_block_from_block_not_assessed():

@@ -13,6 +13,7 @@ from hrvviewer.analyses.protocol import RESEARCH_NOTICE
 from hrvviewer.cli.main import main
 from hrvviewer.document.document import Document
 from hrvviewer.document.opening import open_document
+from hrvviewer.document.presenting.precision import measure_text
 from hrvviewer.document.state.map_view import Colouring
 from hrvviewer.document.state.review import Bookmark, Notes
 from hrvviewer.model.errors import FileError
@@ -57,29 +58,42 @@ def test_the_report_prints_the_results_numbers_and_parameters(demo, tmp_path):
     text = " ".join(printed)
     for analysis in (analysis for analysis in document.analyses if analysis.id != "overview"):
         result = document.compute(analysis.id)
+        if analysis.id in ("cohort", "age_reference"):
+            assert not any(plot.title in text for plot in result.plots.values())
+            continue
         assert all(plot.title in text for plot in result.plots.values())
         for quantity in () if result.reason else analysis.quantities:
             measure = result.measures[quantity.name]
             if measure.value is not None:
-                assert f"{quantity.title} {measure.text}" in text
+                assert f"{quantity.title} {measure_text(measure)}" in text
             elif not quantity.rare:
                 assert measure.reason in text or f"{quantity.title} none" in text
     assert "B1=0.17" in text
     assert all(SYNTHETIC_NOTICE in page and "09:00:00 to 14:33:20 only" in page for page in printed)
     order = ["Summary", "Hour by hour", "Extremes", "Template shapes", "25 mm/s", "SDSD"]
-    order += [RESEARCH_NOTICE, "Percentile", "HRV(80)", "UPO histogram", "Thresholds", "Software"]
+    order += [
+        RESEARCH_NOTICE,
+        "no cohort is comparable",
+        "Pairs kept",
+        "UPO histogram",
+        "Thresholds",
+        "Software",
+    ]
     assert sorted(order, key=text.index) == order
 
 
-@pytest.mark.parametrize("name", ["mitdb/119.hea", "mitdb/203.hea", "chf2db/chf201.hea", None])
+@pytest.mark.parametrize("name", ["mitdb/203.hea", "hard/mitdb/232.hea", "chf2db/chf201.hea"])
 def test_the_first_pages_numbers_equal_the_jsons(data, tmp_path, capsys, name):
-    source = [str(data / name) if name else "--demo", "--only", "rhythm,hrv"]
+    source = [str(data / name), "--only", "rhythm,hrv"]
     assert main(["analyze", *source, "--json"]) == 0
     found = json.loads(capsys.readouterr().out)["analyses"]
-    assert main(["report", *source, "-o", str(tmp_path / "out.pdf"), "--paper", "letter"]) == 0
-    first = pages_of(tmp_path / "out.pdf")[0]
-    assert ("SYNTHETIC" in first) == (name is None)
+    choices = ["--paper", "letter", "--layout", "clinical"]
+    assert main(["report", *source, "-o", str(tmp_path / "out.pdf"), *choices]) == 0
+    printed = pages_of(tmp_path / "out.pdf")
+    first = printed[0]
+    assert len(printed) <= 6
     assert "Signature" in first
+    assert not re.search(r"\d\.\d+ bpm|\.\d{3,} %", " ".join(printed))
     titles = {
         "rhythm.beats": "Beats",
         "rhythm.hr_min": "Minimum rate",
@@ -90,17 +104,21 @@ def test_the_first_pages_numbers_equal_the_jsons(data, tmp_path, capsys, name):
         "rhythm.v_runs": "V runs",
         "rhythm.s_beats": "S beats",
         "rhythm.pauses": "Pauses",
+        "rhythm.longest_pause": "Longest pause",
         "rhythm.af_burden": "AF burden",
         "hrv.sdnn": "SDNN",
         "hrv.rmssd": "RMSSD",
     }
+    figures = first[first.index("Rate Beats") :]
     for key, title in titles.items():
         measure = found[key.partition(".")[0]]["measures"][key.partition(".")[2]]
-        if measure["value"] is None:
-            assert measure["reason"] in first
-            continue
-        digits = re.search(rf"{title} (\d[\d,.]*) {measure['unit']}", first)[1].replace(",", "")
-        assert float(digits) == round(measure["value"], len(digits.partition(".")[2]))
+        digits = re.search(rf"{title} (\d[\d,.]*) {measure['unit']}", figures)
+        # 203 is in AF, and 232 has only two minutes of normal intervals.
+        if not measure["value"] or (key.startswith("hrv") and "mitdb" in name):
+            assert digits is None
+        else:
+            digits = digits[1].replace(",", "")
+            assert float(digits) == round(measure["value"], len(digits.partition(".")[2]))
 
 
 def test_every_page_names_the_patient_and_counts_the_pages(tmp_path):
@@ -163,8 +181,8 @@ def test_short_and_odd_records_say_what_was_not_assessed(tmp_path, rr_s, order, 
 def test_five_minutes_of_intervals_give_hrv_and_claim_no_classes(tmp_path):
     document = open_document(write_intervals(tmp_path / "rr.txt", sinus_intervals_s(390)))
     first = pages(document, tmp_path)[0]
-    assert f"RMSSD {document.compute('hrv').measures['rmssd'].text}" in first
-    assert "Not assessed: the file has no beat classes" in first
+    assert f"RMSSD {document.compute('hrv').measures['rmssd'].value:.0f} ms" in first
+    assert "Premature beats, of unknown origin" in first
     assert "Ventricular ectopy: none" not in first
 
 
@@ -208,8 +226,12 @@ def test_the_diary_comes_with_its_rhythm_and_the_extremes_with_their_strips(demo
     pause = next(span for span in demo.spans if span.kind == "pause")
     document = Document(replace(demo, markers=(Marker(pause.start_s, "dizzy <i>"),)))
     text = " ".join(pages(document, tmp_path, ["rhythm"]))
-    assert re.search(r"dizzy <i> [\d.]+ Pause", text)
-    for title in ("Slowest rate:", "Fastest rate:", "Longest pause: 3.2 s", "Diary: dizzy <i>"):
+    assert "dizzy <i>: pause of 3.2 s (sinus pause)" in text
+    for title in (
+        "Slowest rate:",
+        "Fastest rate:",
+        "Pause of 3.2 s (sinus pause). Diary: dizzy <i>",
+    ):
         assert title in text
 
 

@@ -46,19 +46,21 @@ def relabel_the_lone_v(document):
 def test_the_draft_states_what_was_constructed(document):
     draft = draft_summary(document)
     assert "205 beats" in draft
-    assert "Ventricular ectopy: 5 beats (2.44 %); 1 single, 1 run (1 of them VT)." in draft
-    assert "Longest run 4 beats at 150 bpm, +0:01:40." in draft
+    assert "Ventricular ectopy: 5 beats (2.4 %), with 1 run." in draft
+    assert "Non-sustained VT: 1 run, 4 beats at 150 bpm from +0:01:40." in draft
     assert "Supraventricular ectopy: none found." in draft
     assert "AF was not assessed" in draft
     assert "VF was not assessed" in draft
 
 
-@pytest.mark.parametrize(("suspected", "said"), [(True, "Suspected AF"), (False, "AF or flutter:")])
+@pytest.mark.parametrize(
+    ("suspected", "said"), [(True, "Suspected AF"), (False, "AF or atrial flutter:")]
+)
 def test_the_draft_tells_suspected_from_marked_af(suspected, said):
     spans = (Span(SpanKind.AF, 50, 150, suspected=suspected),)
     draft = draft_summary(Document(beat_recording([1.0] * 200, spans=spans)))
     assert said in draft
-    assert "burden 50.0 %" in draft
+    assert "burden 50 %" in draft
 
 
 def test_an_unedited_summary_follows_the_corrections(document, tmp_path):

@@ -4,7 +4,12 @@ import datetime as dt
 from dataclasses import dataclass
 
 from hrvviewer.analyses.cohort.plots import SPACE, space_plots
-from hrvviewer.analyses.cohort.profile import figure_title, lengths_alike, map_profile
+from hrvviewer.analyses.cohort.profile import (
+    figure_title,
+    lengths_alike,
+    map_profile,
+    typical_length_s,
+)
 from hrvviewer.analyses.mcurve.curve import MCurve, mcurve_of
 from hrvviewer.analyses.mcurve.plots import RATE_AXIS, curve_layers
 from hrvviewer.analyses.parameters import Settings
@@ -17,6 +22,7 @@ from hrvviewer.analyses.protocol import (
     measures_of,
 )
 from hrvviewer.analyses.study import Study
+from hrvviewer.model.clock import DAY_S
 from hrvviewer.model.errors import NotComputableError, RefusalError
 from hrvviewer.model.palette import series_colour
 from hrvviewer.model.plot import Axis, Plot
@@ -50,8 +56,9 @@ class FollowUp(Analysis):
     needs = frozenset({Need.BEATS, Need.COHORTS, Need.FOLLOW_UP})
     help = (
         "Other recordings of the same patient, added with Analysis > Add follow-up recordings. "
-        "Their M-curves are overlaid, and their path is drawn among the cohorts at the cohorts' "
-        "own settings. They are put in order of date; if a file has no date, they stay in the "
+        "Their M-curves are overlaid, and their path is drawn among the cohorts of like "
+        "length, at the cohorts' own settings. They are put in order of date; if a file has no "
+        "date, they stay in the "
         "order in which they were added, with the open recording last.\n\n"
         "Limits. The program cannot check that the files are of one person. HRV(80) differs by up "
         "to about 15 % between the two halves of one day, so a smaller change may mean nothing. A "
@@ -91,13 +98,22 @@ class FollowUp(Analysis):
                 visit.curve, f"{index + 1}: {visit.recording.name}", series_colour(index)
             )
         ]
-        path = [visit.figures for visit in visits]
+        path, convention = [visit.figures for visit in visits], settings["convention"]
+        lengths_s = [visit.recording.duration_s for visit in visits]
+        whole = not study.scope.restricted
+        cohorts = [
+            cohort
+            for cohort in study.cohorts
+            if whole
+            and all(lengths_alike(s, typical_length_s(cohort, convention)) for s in lengths_s)
+        ]
+        with_mi = whole and lengths_alike(*lengths_s, DAY_S)
         return Result(
             measures_of(self, values),
             {"recordings": _table(visits, changes)},
             {
                 "curves": Plot("M-curves", RATE_AXIS, Axis("RMSSD", "ms", log=True), tuple(layers)),
-                **space_plots(study.cohorts, settings["convention"], path, "This patient"),
+                **space_plots(cohorts, convention, path, "This patient", with_mi=with_mi),
             },
             notes=_notes(study, visits, dated),
         )

@@ -39,7 +39,12 @@ def _positions(records: Sequence[Figures]) -> Floats:
 
 
 def space_plots(
-    cohorts: Sequence[Cohort], convention: str, own: Sequence[Figures], own_label: str
+    cohorts: Sequence[Cohort],
+    convention: str,
+    own: Sequence[Figures],
+    own_label: str,
+    *,
+    with_mi: bool = True,
 ) -> dict[str, Plot | SpacePlot]:
     """The 3D view and its three 2D pairs. Several `own` recordings are joined in a path."""
     none = np.zeros(0)
@@ -50,13 +55,16 @@ def space_plots(
         )
         for index, cohort in enumerate(cohorts)
     ]
-    if convention == "published":
+    if convention == "published" and with_mi:
         groups.append((Points(none, none, MI_LABEL, "accent", 11, True), _positions([MI_MEAN])))
     numbers: tuple[str, ...] = ()
     if len(own) > 1:
         numbers = tuple(str(number) for number in range(1, len(own) + 1))
         groups.append((Line(none, none, colour="text"), _positions(own)))
-    groups.append((Points(none, none, own_label, "text", 13, True, texts=numbers), _positions(own)))
+    if own:
+        groups.append(
+            (Points(none, none, own_label, "text", 13, True, texts=numbers), _positions(own))
+        )
 
     caption = f"Convention: {convention}. {_FLOOR_CAPTION}"
     plots: dict[str, Plot | SpacePlot] = {
@@ -79,7 +87,7 @@ def space_plots(
 
 
 def distribution_plot(
-    cohorts: Sequence[Cohort], convention: str, own: Figures, figure: str
+    cohorts: Sequence[Cohort], convention: str, own: Figures, figure: str, *, with_mi: bool = True
 ) -> Plot:
     """The share of each cohort at or below each value."""
     layers: list[Layer] = []
@@ -89,7 +97,7 @@ def distribution_plot(
             share = np.repeat(np.linspace(0, 100, len(values) + 1), 2)[1:-1]
             layers.append(Line(np.repeat(values, 2), share, cohort.name, series_colour(index)))
     marks = [(own, "This recording", "text")]
-    if convention == "published":
+    if convention == "published" and with_mi:
         marks.append((MI_MEAN, MI_LABEL, "accent"))
     for figures, label, colour in marks:
         if figure in figures:

@@ -86,6 +86,10 @@ def lengths_alike(*lengths_s: float) -> bool:
     return min(max(lengths_s), DAY_S) <= _LARGEST_LENGTH_RATIO * min(lengths_s)
 
 
+def typical_length_s(cohort: Cohort, convention: str) -> float:
+    return statistics.median(member.maps[convention].analysed_s for member in cohort.members)
+
+
 def percentile(
     study: Study, settings: Settings, profile: MapProfile, cohort: Cohort, figure: str
 ) -> float | str:
@@ -100,7 +104,7 @@ def percentile(
         return f"Φ_5 needs {PHI_INTERVALS:,} usable intervals"
     if len(values) < _FEWEST_MEMBERS:
         return f"the cohort has fewer than {_FEWEST_MEMBERS} recordings with this figure"
-    typical_s = statistics.median(m.maps[convention].analysed_s for m in cohort.members)
+    typical_s = typical_length_s(cohort, convention)
     # Φ_5 always sums the same number of intervals.
     if figure != "phi" and not lengths_alike(profile.analysed_s, typical_s):
         here, there = format_duration(profile.analysed_s), format_duration(typical_s)

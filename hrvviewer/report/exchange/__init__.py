@@ -1,0 +1,1 @@
+"""The report as files for other systems: DICOM and HL7."""
