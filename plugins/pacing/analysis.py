@@ -101,7 +101,9 @@ class Pacing(Analysis):
     headline = ("paced",)
 
     def run(self, study: Study, settings: Settings, progress: Progress) -> Result:
-        spike_s = _spikes_s(study)
+        waves = study.recording.waves
+        if not (waves and len(spike_s := waves.spike_s)):
+            return self._without_spikes(study)
         chambers = chambers_of(study, spike_s)
         if not (beats := int(chambers.counted.sum())):
             raise NotComputableError("no readable beat lies in the analysed part")
@@ -147,23 +149,26 @@ class Pacing(Analysis):
             observations=observations,
         )
 
+    def _without_spikes(self, study: Study) -> Result:
+        """Where there is a pacemaker, silence on the first page would pass for reassurance."""
+        recording = study.recording
+        why = "no pacing spike is visible" if recording.waves else recording.why_no_waves
+        if labelled := int(np.count_nonzero(study.beats.label == BeatClass.P)):
+            known = f"{labelled:,} of {len(study.beats):,} beats are labelled paced"
+        elif recording.patient.pacemaker:
+            known = "the patient has a pacemaker"
+        else:
+            raise NotComputableError(f"{why}, and no beat is labelled paced")
+        reason = f"{known}, but {why}"
+        return Result(
+            measures_of(self, {quantity.name: reason for quantity in self.quantities}),
+            {"failures": _table(())},
+            statement=f"Nothing can be said of pacemaker function: {reason}.",
+        )
+
 
 def _start_s(failure: Failure) -> float:
     return failure.event.start_s
-
-
-def _spikes_s(study: Study) -> Floats:
-    recording = study.recording
-    if recording.waves and len(recording.waves.spike_s):
-        return recording.waves.spike_s
-    why = "no pacing spike is visible" if recording.waves else recording.why_no_waves
-    if labelled := int(np.count_nonzero(study.beats.label == BeatClass.P)):
-        known = f"{labelled:,} of {len(study.beats):,} beats are labelled paced"
-    elif recording.patient.pacemaker:
-        known = "the patient has a pacemaker"
-    else:
-        raise NotComputableError(f"{why}, and no beat is labelled paced")
-    raise NotComputableError(f"{known}, but {why}, so nothing can be said of its function")
 
 
 def _why_unreliable(chambers: Chambers) -> str | None:

@@ -112,9 +112,11 @@ def test_it_follows_labels_and_verdicts():
 
 def test_without_spikes_nothing_is_claimed():
     assert pacing("N" * 20).reason == "no pacing spike is visible, and no beat is labelled paced"
-    assert "nothing can be said" in pacing("N" * 20, patient=Patient(pacemaker="DDD")).reason
-    assert "20 of 21 beats are labelled paced" in pacing("p" * 20).reason
-    assert "there is no ECG" in result_of("pacing", [1000] * 9, "P" * 10).reason
+    hidden = pacing("N" * 20, patient=Patient(pacemaker="DDD"))
+    assert hidden.statement.startswith("Nothing can be said")
+    assert set(values(hidden).values()) == {None}
+    assert "20 of 21 beats are labelled paced" in pacing("p" * 20).statement
+    assert "there is no ECG" in result_of("pacing", [1000] * 9, "P" * 10).statement
     few = pacing("v" * 3 + "p" * 16)
     assert (values(few)["paced"], values(few)["dual"]) == (95, None)
     assert "Not assessed: failure to capture, undersensing" in few.statement
