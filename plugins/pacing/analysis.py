@@ -10,7 +10,6 @@ from hrvviewer.api import (
     BeatClass,
     Column,
     Event,
-    Floats,
     NotComputableError,
     Observation,
     Parameter,
