@@ -114,15 +114,18 @@ def _splice(old: Sequence[_Item], new: Sequence[_Item]) -> Splice[_Item]:
 
 def _column_patches(old: Review, new: Review) -> Iterator[tuple[str, ColumnPatch]]:
     old_s, new_s = old.beats.time_s, new.beats.time_s
+    held = ((name, getattr(old.beats, name), getattr(new.beats, name)) for name in COLUMNS)
+    columns = [(name, before, after) for name, before, after in held if before is not None]
+    if np.array_equal(old_s, new_s):
+        for name, before, after in columns:
+            if len(at := np.flatnonzero(before != after)):
+                yield name, ColumnPatch(at, before[at], at, after[at])
+        return
     # A beat is the same beat while its time stays; of several at one time, the first is.
     partner = np.searchsorted(new_s, old_s)
     stays = (np.append(new_s, np.nan)[partner] == old_s) & (np.diff(old_s, prepend=-np.inf) > 0)
-    if np.array_equal(old_s, new_s):
-        partner, stays = np.arange(len(old_s)), np.ones(len(old_s), dtype=bool)
-    for name in COLUMNS:
-        if (before := getattr(old.beats, name)) is None:
-            continue
-        after, same = getattr(new.beats, name), stays.copy()
+    for name, before, after in columns:
+        same = stays.copy()
         same[stays] = before[stays] == after[partner[stays]]
         gained = np.ones(len(after), dtype=bool)
         gained[partner[same]] = False
