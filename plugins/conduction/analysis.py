@@ -160,6 +160,9 @@ def _statement(
             medians[-1] += f" ({settings['formula']})" if name == "qtc" else ""
     sentences = [f"Median {', '.join(medians)}."] if medians else []
     sentences += [f"{' and '.join(titles)} not assessed: {why}." for why, titles in lacking.items()]
-    if over := [excess.describe() for excess in excesses.values() if excess.episodes]:
+    stated = {kind: excess for kind, excess in excesses.items() if excess.episodes}
+    if "marked_qtc" in stated and stated["marked_qtc"].time_s == excesses["long_qtc"].time_s:
+        stated.pop("long_qtc", None)
+    if over := [excess.describe() for excess in stated.values()]:
         sentences.append(f"{'; '.join(over)}.")
     return " ".join(sentences)

@@ -99,6 +99,7 @@ def test_time_over_the_limits_and_the_events(changing):
         ("long_pr", 60, 360, False),
     ]
     assert "QTc over 500 ms for 3 min 00 s (15 %)" in result.statement
+    assert "over 460" not in result.statement
     assert values(conduction(changing, long_pr_ms=280))["long_pr_time"] == 0
 
 
