@@ -1,6 +1,7 @@
 """Plugins in the window, and the manual."""
 
 from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QTextDocument
 
 from hrvviewer.document.background.runner import Status
 from hrvviewer.document.document import Document
@@ -78,6 +79,11 @@ def test_help_opens_the_manual_and_follows_its_links(window):
     press(window, "Shift+F1")
     manual = window.findChild(Manual)
     assert manual.browser.toPlainText().startswith("Reviewing a recording")
+    picture = manual.browser.document().resource(
+        QTextDocument.ResourceType.ImageResource, QUrl("pictures/events.png")
+    )
+    assert 600 < picture.width() <= manual.browser.viewport().width()
+    assert manual.browser.horizontalScrollBar().maximum() == 0
     manual.follow(QUrl("plugins.md#where-plugins-come-from"))
     assert manual.contents.currentItem().text() == "Writing a plugin"
     assert manual.browser.verticalScrollBar().value() > 500

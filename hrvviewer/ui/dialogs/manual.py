@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QUrl
-from PySide6.QtGui import QTextBlock, QTextCursor, QTextLength, QTextTable
+from PySide6.QtGui import QImage, QTextBlock, QTextCursor, QTextDocument, QTextLength, QTextTable
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QWidget
 
 from hrvviewer.resources import bundled_folder
@@ -12,7 +12,7 @@ from hrvviewer.ui.theme import colour
 from hrvviewer.ui.widgets.basics import column, row
 
 _ORDER = (
-    *("reviewing", "report", "rhythm", "hrv", "methods", "formats", "command-line"),
+    *("reviewing", "ecg", "report", "rhythm", "hrv", "methods", "formats", "command-line"),
     *(
         "scripting",
         "plugins",
@@ -24,6 +24,7 @@ _ORDER = (
         "installers",
     ),
 )
+_BESIDE_THE_TEXT_PX = 80
 
 
 def manual_pages() -> dict[str, Path]:
@@ -90,6 +91,7 @@ class Manual(QDialog):
                 look.setNonBreakableLines(False)
                 look.setBackground(colour("grid", 0.5))
             cursor.setBlockFormat(look)
+        self._fit_pictures()
         for table in document.rootFrame().childFrames():
             if isinstance(table, QTextTable):
                 ruled = table.format()
@@ -97,6 +99,20 @@ class Manual(QDialog):
                 ruled.setBorderBrush(colour("grid"))
                 ruled.setBottomMargin(8)
                 table.setFormat(ruled)
+
+    def _fit_pictures(self) -> None:
+        """Qt shows a picture at its own size, or else scales it without smoothing."""
+        document, ratio = self.browser.document(), self.devicePixelRatioF()
+        room_px = self.width() - self.contents.width() - _BESIDE_THE_TEXT_PX
+        for name in re.findall(
+            r"!\[[^]]*]\(([^)]+)\)", _read(self._paths[self.contents.currentRow()])
+        ):
+            picture = QImage(str(bundled_folder("docs") / name))
+            width_px = round(min(room_px, picture.width()) * ratio)
+            picture = picture.scaledToWidth(width_px, Qt.TransformationMode.SmoothTransformation)
+            picture.setDevicePixelRatio(ratio)
+            document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), picture)
+        document.markContentsDirty(0, document.characterCount())
 
     def _blocks(self) -> list[QTextBlock]:
         document = self.browser.document()
