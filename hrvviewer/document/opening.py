@@ -78,7 +78,10 @@ def with_saved_review(document: Document, progress: Progress | None = None) -> D
         try:
             saved = unpack(place, with_arrays=False)[0]
             stamps = saved.recording.fingerprint
-            if stamps and same_content(stamps, document.source.fingerprint(progress)):
+            alike = sorted(stamp.size for stamp in stamps) == sorted(
+                file.stat().st_size for file in document.recording.source_files
+            )
+            if alike and same_content(stamps, document.source.fingerprint(progress)):
                 own.append((saved.saved, place.stat().st_mtime, place))
             elif saved.recording.name == document.recording.name:
                 document.notice = f"{place.name} was made for other files of this name."

@@ -12,10 +12,14 @@ LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 def press(window, *keys):
     """Each goes to whichever widget has the focus."""
     for key in keys:
-        if not QApplication.activeModalWidget():
+        if modal := QApplication.activeModalWidget():
+            # Without a window manager, a dialog may not have been given the focus yet.
+            target = modal.focusWidget() or modal
+        else:
             window.activateWindow()
             assert QTest.qWaitForWindowActive(window)
-        QTest.keySequence(QApplication.focusWidget() or window, QKeySequence(key))
+            target = QApplication.focusWidget() or window
+        QTest.keySequence(target, QKeySequence(key))
         QApplication.processEvents()
 
 
@@ -32,11 +36,17 @@ def click_row(tiles, row, modifier=PLAIN):
     click(tiles.viewport(), centre.x(), centre.y(), modifier)
 
 
-def drag(widget, points, modifier=PLAIN):
+def click_tile(grid, place, modifier=PLAIN):
+    click(grid, *grid.area_of(place).center().toTuple(), modifier)
+
+
+def drag(widget, points, modifier=PLAIN, pause_ms=0):
     first, *others = (QPoint(round(x), round(y)) for x, y in points)
     QTest.mousePress(widget, LEFT, modifier, first)
     for point in others:
         QTest.mouseMove(widget, point)
+        if pause_ms:
+            QTest.qWait(pause_ms)
     QTest.mouseRelease(widget, LEFT, modifier, others[-1])
 
 

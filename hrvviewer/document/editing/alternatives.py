@@ -99,7 +99,7 @@ def _other_beats(
         title = "The beats are not clearly ventricular"
         return [relabelled(title, chosen, BeatClass.Q, " (unclassified)"), aberrant]
     title = "It is not a couplet" if kind == "v_couplet" else "It is not a run"
-    rest = " (unclassified); the beat with the commonest V shape stays V"
+    rest = " (unclassified); in each, the beat with the commonest V shape stays V"
     return [
         relabelled(title, _all_but_plainest(shown, chosen, places), BeatClass.Q, rest),
         aberrant,

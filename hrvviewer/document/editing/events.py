@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import overload
 
 from hrvviewer.analyses.protocol import Analysis, Part
 from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES, Episode
@@ -19,7 +20,6 @@ SAMPLE = 12
 
 _RANKS = {kind: rank for rank, kind in enumerate(EPISODE_TITLES)}
 _RANKS[DIARY] = _RANKS["rate"] = _RANKS["svt"]
-_KIND_TITLES = {"pause": "Pause or long interval", "rate": "Slowest and fastest rate"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +60,28 @@ class EventKind:
                 yield place
 
 
+class _Episodes(Sequence[ListedEvent]):
+    """Listed only as they are asked for: ten days can hold tens of thousands, seen 12 at a time."""
+
+    def __init__(self, episodes: list[Episode]) -> None:
+        by_beats = episodes[0].kind.endswith(("vt", "_run", "_couplet"))
+        self._episodes = sorted(episodes, key=_size if by_beats else _length_s, reverse=True)
+        if self._episodes[0].danger:
+            self._episodes.sort(key=lambda episode: -episode.danger)
+
+    def __len__(self) -> int:
+        return len(self._episodes)
+
+    @overload
+    def __getitem__(self, at: int) -> ListedEvent: ...
+    @overload
+    def __getitem__(self, at: slice) -> list[ListedEvent]: ...
+    def __getitem__(self, at: int | slice) -> ListedEvent | list[ListedEvent]:
+        if isinstance(at, slice):
+            return [self[place] for place in range(len(self))[at]]
+        return _listed(self._episodes[at].title, self._episodes[at])
+
+
 def may_observe(analysis: Analysis) -> bool:
     """One that makes observations leaves out the rejected ones, so it cannot ignore verdicts."""
     return Part.VERDICTS not in getattr(analysis, "ignores", ())
@@ -67,17 +89,14 @@ def may_observe(analysis: Analysis) -> bool:
 
 def rhythm_kinds(rhythm: Result) -> list[EventKind]:
     """Unconfirmed long intervals and silences rank among the pauses."""
-    grouped: dict[str, list[ListedEvent]] = {}
-    for episode in sorted(episodes_of(rhythm.detail), key=_gravity, reverse=True):
+    grouped: dict[str, list[Episode]] = {}
+    for episode in episodes_of(rhythm.detail):
         name = "pause" if episode.kind in WITHOUT_BEATS else episode.kind
-        grouped.setdefault(name, []).append(_listed(episode.title, episode))
-    for title, episode in extremes_of(rhythm.detail).items():
-        if episode.kind == "rate":
-            grouped.setdefault("rate", []).append(_listed(title, episode))
-    return [
-        EventKind(name, _KIND_TITLES.get(name) or EPISODE_TITLES[name], _gravest_first(events))
-        for name, events in grouped.items()
-    ]
+        grouped.setdefault(name, []).append(episode)
+    titles = EPISODE_TITLES | {"pause": "Pause or long interval"}
+    kinds = [EventKind(name, titles[name], _Episodes(some)) for name, some in grouped.items()]
+    rates = [_listed(t, e) for t, e in extremes_of(rhythm.detail).items() if e.kind == "rate"]
+    return [*kinds, EventKind("rate", "Slowest and fastest rate", rates)] if rates else kinds
 
 
 def other_kinds(document: Document, observations: Iterable[Observation]) -> list[EventKind]:
@@ -125,6 +144,7 @@ def unjudged_dangerous(
     return _gravest_first(
         listed
         for kind in event_kinds(document, progress)
+        if kind.danger >= least
         for listed in kind.events
         if listed.danger >= least and listed.event not in confirmed
     )
@@ -135,11 +155,12 @@ def _listed(title: str, episode: Episode) -> ListedEvent:
     return ListedEvent(event, title, episode.danger, episode)
 
 
-def _gravity(episode: Episode) -> tuple[float, float]:
-    """Runs and couplets go by their beats and then their rate, and all else by its length."""
-    if episode.kind.endswith(("vt", "_run", "_couplet")):
-        return episode.beats or 0, episode.rate_bpm or 0
-    return episode.duration_s, 0
+def _size(run: Episode) -> tuple[float, float]:
+    return run.beats or 0, run.rate_bpm or 0
+
+
+def _length_s(episode: Episode) -> float:
+    return episode.end_s - episode.start_s
 
 
 def _gravest_first(events: Iterable[ListedEvent]) -> list[ListedEvent]:

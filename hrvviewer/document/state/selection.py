@@ -24,13 +24,16 @@ class Selection:
 
     def among(self, time_s: Floats) -> Flags:
         """Which of `time_s` are selected."""
+        if not len(self):
+            return np.zeros(len(time_s), dtype=bool)
         return np.asarray(
             np.append(self.time_s, np.nan)[np.searchsorted(self.time_s, time_s)] == time_s
         )
 
     def within(self, beats: Beats) -> "Selection":
         """Less the beats that no longer exist."""
-        kept_s = np.unique(beats.time_s[self.among(beats.time_s)])
+        at = np.searchsorted(beats.time_s, self.time_s).clip(max=len(beats) - 1)
+        kept_s = self.time_s[beats.time_s[at] == self.time_s] if beats else self.time_s[:0]
         return self if len(kept_s) == len(self) else Selection(kept_s, self.origin)
 
 

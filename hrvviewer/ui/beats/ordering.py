@@ -10,6 +10,8 @@ from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
 
+_MEANWHILE = "The other orders show at once."
+
 
 class Ordering:
     """`changed` is called when `state` has, and when it is worth asking for the order again."""
@@ -80,6 +82,6 @@ class Ordering:
             self._post,
             take,
             fail,
-            lambda fraction: tell(f"Comparing the beats… {100 * fraction:.0f} %"),
+            lambda fraction: tell(f"Comparing the beats… {100 * fraction:.0f} %\n{_MEANWHILE}"),
         )
         return None

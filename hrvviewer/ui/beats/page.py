@@ -9,7 +9,7 @@ from PySide6.QtCore import QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QPainter, QPen
 from PySide6.QtWidgets import QComboBox
 
-from hrvviewer.document.background.runner import Runner
+from hrvviewer.document.background.runner import Runner, Status
 from hrvviewer.document.background.task import Post
 from hrvviewer.document.editing.beat_groups import ORDERS, BeatGroup, beat_groups
 from hrvviewer.model.arrays import Floats, Ints
@@ -25,8 +25,10 @@ from hrvviewer.ui.widgets.basics import ElidedLabel, action_button, column, row
 from hrvviewer.ui.widgets.tile_grid import TileGrid
 
 _SHOWN_S = (-0.45, 0.55)
+_RHYTHM_WAIT_S = 2.0
 _TICKS_S = 2.0
 _TILE_LINES = (5.5, 6.5)
+_AFTER_THE_HEADER_MS = 10
 _FEWEST = (12, 4)
 _DRAWN_LEADS = 2
 _Align = Qt.AlignmentFlag
@@ -34,6 +36,8 @@ _Align = Qt.AlignmentFlag
 
 class BeatsPage(Panel):
     """`list` is the dock with the groups. A click there selects a group, and one here a beat."""
+
+    analysis_id = "rhythm"
 
     def __init__(self, post: Post, trigger: Callable[[str], None]) -> None:
         super().__init__()
@@ -66,7 +70,7 @@ class BeatsPage(Panel):
         self.setLayout(layout := column(controls, self.grid, gap=0))
         layout.setStretch(1, 1)
         self.setFocusProxy(self.grid)
-        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon = QTimer(self, singleShot=True, interval=_AFTER_THE_HEADER_MS)
         self._soon.timeout.connect(self.redraw)
 
     def _forget(self) -> None:
@@ -75,7 +79,7 @@ class BeatsPage(Panel):
         self.shown: list[BeatGroup] = []
         self.index: Ints | None = None
         self._beats: Beats | None = None
-        self._from_the_top = False
+        self._leaving_s: float | None = None
         self._traces: dict[int, list[tuple[Floats, Floats]]] = {}
         self._traced: object = None
 
@@ -87,12 +91,12 @@ class BeatsPage(Panel):
         self._forget()
         self.grid.show_tiles(0)
         super().bind(runner)
-        # After the edit itself is drawn, and never between a relabel's two steps.
         runner.document.edited.subscribe(self._soon.start)
         runner.document.selection_changed.subscribe(self._soon.start)
 
     def tick_and_go_on(self) -> str:
         """Tick the templates shown, and show the next that is not. Says what was done."""
+        self.runner.wait(self.analysis_id, _RHYTHM_WAIT_S)
         self.refresh()
         if not (numbers := [group.number for group in self.shown if group.number]):
             raise SettingError("choose a template to tick")
@@ -113,10 +117,12 @@ class BeatsPage(Panel):
         document = self.document
         beats = None if document.awaited_beats else document.recording.beats
         if beats is not self._beats:
+            if self._beats and self.runner.state(self.analysis_id).status is Status.RUNNING:
+                return  # The header comes first.
             self._regroup(beats)
         rows = [self.groups.index(group) for group in self.shown]
         self.list.show_groups(self.groups, beats.time_s if beats else np.zeros(0), rows)
-        if self.index is None and self.shown:
+        if (reordered := self.index is None) and self.shown:
             order = ORDERS[self.order.currentIndex()]
             self.index = self._ordering.ordered(document.recording, self.shown, order)
         if self.index is None or not beats:
@@ -124,20 +130,28 @@ class BeatsPage(Panel):
             self.grid.notice = self._ordering.state if beats else waiting or "There are no beats."
             self.grid.show_tiles(0)
             return
-        self.grid.show_tiles(len(self.index), self.grid.current)
+        if self.grid.count != len(self.index):
+            self.grid.show_tiles(len(self.index), self.grid.current)
         page, selection = self.grid.page, document.selection
         time_s = beats.time_s[self.index[page.start : page.stop]]
-        if self._from_the_top and not document.has_pointed:
+        # The cursor goes to a new group's first beat, unless the user has moved it meanwhile.
+        if self._leaving_s == document.cursor_s:
             document.move_cursor(time_s[0])
-        self._from_the_top = False
+        self._leaving_s = None
         chosen = selection.among(time_s)
         if document.has_pointed or not len(selection):
             chosen = time_s == document.cursor_s
-        self.grid.show_tiles(len(self.index), self.grid.current, np.array(page)[chosen].tolist())
+        places = np.array(page)[chosen].tolist()
+        if reordered or places != self.grid.chosen:
+            self.grid.show_tiles(len(self.index), self.grid.current, places)
 
     def show_cursor(self) -> None:
         if self.isVisible():
             self._soon.start()
+
+    def _state_changed(self, analysis_id: str) -> None:
+        if self.watches(analysis_id):
+            self.show_cursor()
 
     def _regroup(self, beats: Beats | None) -> None:
         titles = {group.title for group in self.shown}
@@ -145,6 +159,8 @@ class BeatsPage(Panel):
         self._beats, self.index = beats, None
         self.groups = beat_groups(beats) if beats else []
         self.shown = [group for group in self.groups if group.title in titles]
+        if not titles and not len(self.document.selection):
+            self._leaving_s = self.document.cursor_s
         if not self.shown:
             self.shown = self.groups[min(at, len(self.groups) - 1) :][:1]
             self.grid.show_tiles(0)
@@ -156,7 +172,7 @@ class BeatsPage(Panel):
         index = np.concatenate([group.index for group in self.shown])
         self.select_beats(self._beats.time_s[index], self._names())
         self._reorder()
-        self._from_the_top = True
+        self._leaving_s = self.document.cursor_s
         self.refresh()
 
     def _reorder(self) -> None:
@@ -234,7 +250,9 @@ class BeatsPage(Panel):
             )
         paper = area.adjusted(0, painter.fontMetrics().height() / 2, 0, 0)
         if not traces:
+            paper = paper.adjusted(4, paper.height() / 4, -4, -paper.height() / 6)
             sheet = painting.Sheet(painter, paper, time_s - _TICKS_S, paper.width() / _TICKS_S / 2)
+            sheet.shade(time_s - 0.25, time_s + 0.25, "primary", 0.2)
             paint_classes(sheet, beats, ticks=True)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(colour("text"), 1))

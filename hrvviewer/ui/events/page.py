@@ -19,6 +19,8 @@ from hrvviewer.ui.widgets.basics import ElidedLabel, action_button, column, row
 from hrvviewer.ui.widgets.tile_grid import TileGrid
 
 _RHYTHM_WAIT_S = 2.0
+_NEAR = 60
+_AFTER_THE_HEADER_MS = 10
 _TILE_LINES = (23, 6)
 _TOP_RIGHT = Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight
 _BUTTONS = (
@@ -52,7 +54,7 @@ class EventsPage(Panel):
         self.setLayout(layout := column(row(self.title, *buttons, margin=3), self.job, gap=0))
         layout.setStretch(1, 1)
         self.setFocusProxy(self.grid)
-        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon = QTimer(self, singleShot=True, interval=_AFTER_THE_HEADER_MS)
         self._soon.timeout.connect(self.redraw)
         display.changed.connect(self.grid.update)
 
@@ -126,7 +128,7 @@ class EventsPage(Panel):
         self.kind = next((k for k in self.kinds if earlier and k.name == earlier.name), None)
         listed = self.kind.events if self.kind else ()
         # What is chosen stays so only while it is the same event.
-        near = range(len(listed)) if self.kind is not earlier else self.grid.chosen
+        near = range(len(listed))[max(self.grid.current - _NEAR, 0) : self.grid.current + _NEAR]
         kept = [place for place in near if listed[place].event in before]
         current = self.grid.current if self.grid.current in kept or not kept else kept[0]
         self.grid.show_tiles(len(listed), current, kept)
@@ -209,7 +211,10 @@ class EventsPage(Panel):
             return
         listed, document = self.kind.events[place], self.document
         if listed.event in self._confirmed:
-            painter.fillRect(area, colour("class_P", 0.1))
+            line_px = painter.fontMetrics().height()
+            painter.fillRect(
+                area.adjusted(0, 0, 0, line_px - area.height()), colour("class_P", 0.25)
+            )
             painter.setPen(colour("class_P"))
             painter.drawText(area, _TOP_RIGHT, "✓")
         caption = caption_of(document, listed, self.kind.title)

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from PySide6.QtGui import QKeySequence
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QPushButton, QWidget
 
 from hrvviewer.document.editing.alternatives import Alternative
@@ -31,7 +32,6 @@ class RejectionDialog(QDialog):
         for line, alternative in enumerate(alternatives):
             answer = QPushButton(mnemonic_safe(f"{line + 1}   {alternative.title}"))
             answer.setStyleSheet("text-align: left; padding: 8px 12px")
-            answer.setShortcut(QKeySequence(str(line + 1)))
             answer.clicked.connect(partial(self._answer, alternative))
             self.answers[alternative.title] = answer
             grid.addWidget(answer, line, 0)
@@ -43,6 +43,14 @@ class RejectionDialog(QDialog):
         self.setLayout(column(*parts, margin=14, gap=10))
         self.setMinimumWidth(40 * self.fontMetrics().height())
         next(iter(self.answers.values())).setFocus()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """A button's own shortcut acts a moment later, and would swallow a quick next key."""
+        by_digit = dict(enumerate(self.answers.values(), start=Qt.Key.Key_1))
+        if answer := by_digit.get(event.key()):
+            answer.click()
+        else:
+            super().keyPressEvent(event)
 
     def _answer(self, alternative: Alternative) -> None:
         self.accept()

@@ -1,10 +1,11 @@
 """One event as a small strip under its caption."""
 
+from dataclasses import replace
+
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from hrvviewer.analyses.rhythm.episodes import EPISODE_TITLES
 from hrvviewer.document.document import Document
 from hrvviewer.document.editing.events import ListedEvent
 from hrvviewer.document.presenting.trace import Filters
@@ -19,6 +20,7 @@ from hrvviewer.ui.theme import colour
 _SHORTEST_S, _LONGEST_S, _CONTEXT_S = 6.0, 12.0, 1.5
 _WHOLE_IN_THE_STRIP_S = 6.0
 _TWO_LEADS_LINES = 6
+_TICK_PX = 5
 _WRAPPED = Qt.TextFlag.TextWordWrap
 
 
@@ -30,9 +32,9 @@ def shown_at_s(listed: ListedEvent) -> float:
 
 
 def caption_of(document: Document, listed: ListedEvent, kind_title: str) -> str:
-    """It names the event only where the title of its kind does not."""
+    """It names the event only where the title of its kind and its remark do not."""
     when = document.recording.clock.format(listed.event.start_s, day=True)
-    named = listed.title not in (kind_title, EPISODE_TITLES["pause"])
+    named = listed.title != kind_title and listed.event.kind not in WITHOUT_BEATS
     words = ", ".join(filter(None, (listed.title * named, listed.describe())))
     return f"{sign_of(listed.danger)}{when}  {words}"
 
@@ -63,9 +65,9 @@ def paint_event(
     # A harmless event is only underlined, or a page of them would hide which strips are chosen.
     during = sheet.shade(event.start_s - 0.12, event.end_s + 0.12, name, 0.1 * bool(listed.danger))
     painter.fillRect(QRectF(during.left(), paper.bottom(), during.width(), 2), colour(name))
-    painter.setPen(QPen(colour("ecg_grid_major"), 0))
+    foot = replace(sheet, area=paper.adjusted(0, paper.height() - _TICK_PX, 0, 0))
     for second in range(int(start_s), int(sheet.end_s) + 1):
-        sheet.rule(second, painter.pen())
+        foot.rule(second, QPen(colour("muted"), 0))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     leads = _clean_first(document, start_s, sheet.end_s)
     leads = leads[: 1 + (paper.height() >= _TWO_LEADS_LINES * line_px)]
@@ -73,8 +75,9 @@ def paint_event(
         height = paper.height() / len(leads)
         box = QRectF(paper.left(), paper.top() + lane * height + 1, paper.width(), height - 2)
         trace = painting.Sheet(painter, box, start_s, sheet.px_per_s)
-        if problem := painting.paint_trace(trace, lead, filters, box.center().y(), None):
-            trace.tag(f"{lead.name} {problem}", 0, box.top())
+        problem = painting.paint_trace(trace, lead, filters, box.center().y(), None)
+        if problem or lead is not recording.leads[lane]:
+            trace.tag(f"{lead.name} {problem}".strip(), 0, box.bottom() - line_px, "muted")
     if recording.beats:
         paint_classes(sheet, recording.beats, ticks=not leads)
 

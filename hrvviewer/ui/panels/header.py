@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from hrvviewer.analyses.rhythm.findings import NOT_BY_TIMING
+from hrvviewer.analyses.rhythm.findings import NOT_BY_TIMING, episodes_of
 from hrvviewer.document.background.runner import Runner
 from hrvviewer.model.clock import format_duration
-from hrvviewer.model.danger import URGENT_PAUSE_S
+from hrvviewer.model.danger import URGENT_PAUSE_S, Danger
 from hrvviewer.model.palette import colour_hex
 from hrvviewer.model.recording import SYNTHETIC_NOTICE
-from hrvviewer.model.result import NO_VALUE, Measure
+from hrvviewer.model.result import NO_VALUE, Measure, Result
 from hrvviewer.ui.panels.base import Panel
 from hrvviewer.ui.widgets.basics import ElidedLabel, column, label, row, sentence, tool_tip
 
@@ -23,6 +23,7 @@ _SHORT_TITLES = {
     "af_burden": "AF",
 }
 _URGENT = {
+    "vf_episodes": "VF",
     "complete_block_episodes": "Complete block",
     "high_grade_episodes": "High-grade block",
     "standstills": "Standstill",
@@ -87,13 +88,7 @@ class HeaderPanel(Panel):
             self.source.setText(f"Beats from {document.describe_beats()}")
         measures = state.result.measures if state.result else {}
         self.figures.setText("    ".join(_figures(measures)) if measures else "…")
-        urgent = [
-            f"{title} × {measures[name].text}"
-            for name, title in _URGENT.items()
-            if measures and measures[name].value
-        ]
-        if measures and (longest_s := measures["longest_pause"].value or 0) >= URGENT_PAUSE_S:
-            urgent.append(f"Pause {longest_s:.1f} s")
+        urgent = list(_urgent(state.result)) if state.result else []
         self.urgent.setText("⚠ " + ", ".join(urgent))
         self.urgent.setVisible(bool(urgent))
         reasons = (m.reason for name, m in measures.items() if name in (*_RATES, *_SHORT_TITLES))
@@ -109,6 +104,18 @@ class HeaderPanel(Panel):
         self.figures.setToolTip(tool_tip(" ".join([about, *told])))
 
 
+def _urgent(rhythm: Result) -> Iterator[str]:
+    measures = rhythm.measures
+    for name, title in _URGENT.items():
+        if measures[name].value:
+            yield f"{title} × {measures[name].text}"
+    runs = (e for e in episodes_of(rhythm.detail) if e.kind == "vt" and e.danger is Danger.URGENT)
+    if beats := max((run.beats or 0 for run in runs), default=0):
+        yield f"VT of {beats:,} beats"
+    if (longest_s := measures["longest_pause"].value or 0) >= URGENT_PAUSE_S:
+        yield f"Pause {longest_s:.1f} s"
+
+
 def _figures(measures: Mapping[str, Measure]) -> Iterator[str]:
     if measures["beats"].value is not None:
         yield f"Beats {measures['beats'].text}"
@@ -121,9 +128,8 @@ def _figures(measures: Mapping[str, Measure]) -> Iterator[str]:
                 yield f"{title} {measures[name].text}"
         if measures["flutter_burden"].value:
             yield f"(flutter {measures['flutter_burden'].text})"
-    for name, title in (("vt_episodes", "VT"), ("vf_episodes", "VF")):
-        if measures[name].value:
-            yield f"⚠ {title} × {measures[name].text}"
+    if measures["vt_episodes"].value:
+        yield f"VT × {measures['vt_episodes'].text}"
     if count := (measures["av_block_episodes"].value or 0) - (
         measures["high_grade_episodes"].value or 0
     ):

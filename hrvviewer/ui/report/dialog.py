@@ -74,7 +74,8 @@ class ReportDesk(QWidget):
             self._draft()
 
     def rest(self) -> None:
-        """Do no more until `follow`."""
+        """Do no more until `follow`. The summary may be outdated by then."""
+        self.sign.set_draft(None)
         self._outdate()
         self._settling.stop()
         self._drafted = None

@@ -7,6 +7,7 @@ from PySide6.QtGui import QHideEvent
 
 from hrvviewer.document.background.runner import Runner
 from hrvviewer.document.background.task import Post
+from hrvviewer.document.presenting.summary import HRV
 from hrvviewer.ui.panels.base import Panel
 from hrvviewer.ui.preferences import Preferences
 from hrvviewer.ui.widgets.basics import column
@@ -42,6 +43,9 @@ class ReportPage(Panel):
     def watches(self, analysis_id: str) -> bool:
         return True
 
+    def needs(self, analysis_id: str) -> bool:
+        return analysis_id == HRV or analysis_id not in self._preferences.report_options.omitted
+
     def commit(self) -> None:
         """Take over what has been typed."""
         if self.desk:
@@ -66,6 +70,7 @@ class ReportPage(Panel):
 
             export = self.export_asked.emit
             self.desk = ReportDesk(self.runner, self._preferences, self._post, export)
+            self.desk.choices.changed.connect(self.ask_for_results)
             self._layout.addWidget(self.desk)
             self.desk.show()
             self.desk_made.emit()

@@ -59,7 +59,7 @@ class SignPanel(QWidget):
         self.setLayout(layout)
         self.refresh()
 
-    def set_draft(self, draft: str) -> None:
+    def set_draft(self, draft: str | None) -> None:
         self._draft = draft
         self.refresh()
 

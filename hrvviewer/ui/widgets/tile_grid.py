@@ -143,7 +143,9 @@ class TileGrid(QWidget):
                 self._paint(painter, area.adjusted(3, 2, -3, -3), place)
                 painter.restore()
                 marked = chosen and place == self.current
-                painter.setPen(QPen(colour("primary" if chosen else "grid"), 3 * marked))
+                painter.setPen(
+                    QPen(colour("primary") if chosen else colour("muted", 0.5), 3 * marked)
+                )
                 painter.drawRect(area.adjusted(1, 1, -2, -2) if chosen else area)
 
     def _reach(self, place: int) -> None:
