@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from reportlab.platypus import CondPageBreak, Flowable
@@ -13,10 +14,10 @@ from hrvviewer.model.result import Table
 from hrvviewer.report.typography import BOLD, REGULAR, TINT, ink, text, text_width
 
 _MOST_ROWS = 300
-MOST_COLUMNS = 14
 _LONGEST_CELL = 600
-# Keeps a right-aligned number apart from the text in the next column.
-_COLUMN_GAP_PT = 10
+# The least and the most. It keeps a right-aligned number apart from the text in the next column.
+_GAPS_PT = (4, 10)
+_PADDING_PT = 3.5
 ROW_STYLE: tuple[Any, ...] = (
     ("FONTNAME", (0, 0), (-1, -1), REGULAR),
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
@@ -53,14 +54,18 @@ def titled_table(
     table: Table, clock: Clock, width: float, *, most_rows: int = _MOST_ROWS, title: str = ""
 ) -> Iterator[Flowable]:
     """Nothing for an empty table; of a long one, its first rows and a word on the rest."""
-    if not table.rows:
+    if not (table.rows and table.columns):
         return
     yield from (CondPageBreak(70), text(title or table.title, "subheading"))
-    # A wide table is printed in parts, each with the first column.
-    for first in range(1, max(len(table.columns), 2), MOST_COLUMNS - 1):
-        part = slice(first, first + MOST_COLUMNS - 1)
-        rows = tuple((row[0], *row[part]) for row in table.rows[:most_rows])
-        yield _table(Table("", (table.columns[0], *table.columns[part]), rows), clock, width)
+    shown = replace(table, rows=table.rows[:most_rows])
+    first, *others = (_column(shown, index, clock) for index in range(len(table.columns)))
+    # A wide table is printed in parts, each with the first column, so that no number is broken.
+    parts: list[list[_Column]] = [[first]]
+    for column in others:
+        if len(parts[-1]) > 1 and sum(c.least_pt(width) for c in (*parts[-1], column)) > width:
+            parts.append([_column(shown, 0, clock)])
+        parts[-1].append(column)
+    yield from (_grid(part, width) for part in parts)
     if len(table.rows) > most_rows:
         yield text(f"These are the first {most_rows:,} of {len(table.rows):,} rows.", "small")
 
@@ -79,32 +84,45 @@ def _cell_text(table: Table, row: int, index: int, clock: Clock) -> str:
     return table.cell_text(row, index, clock)
 
 
-def _table(table: Table, clock: Clock, width: float) -> Flowable:
-    header, columns, wanted = [], [], []
-    for index, column in enumerate(table.columns):
-        words = [shortened(_cell_text(table, row, index, clock)) for row in range(len(table.rows))]
-        style = "number" if any(isinstance(r[index], int | float) for r in table.rows) else "cell"
-        header.append(text(column.title, f"{style}_head"))
-        columns.append([text(cell, style) for cell in words])
-        longest_word = max(text_width(word, 7, BOLD) for word in column.title.split() or [""])
-        wanted.append(
-            max(longest_word, *(text_width(cell, 7.5) for cell in words)) + _COLUMN_GAP_PT + 5
-        )
-    # Columns of prose wrap; the others keep the width that they need.
-    prose = [size > width / 4 for size in wanted]
-    fixed = sum(size for size, wraps in zip(wanted, prose, strict=True) if not wraps)
-    if sum(wanted) > width and fixed < 0.85 * width:
-        shrink = (width - fixed) / (sum(wanted) - fixed)
-        wanted = [
-            size * shrink if wraps else size for size, wraps in zip(wanted, prose, strict=True)
-        ]
+@dataclass(frozen=True)
+class _Column:
+    """`cells` begin with the title. `text_pt` is the width of the widest."""
+
+    cells: list[Flowable]
+    text_pt: float
+
+    def wraps(self, width: float) -> bool:
+        return self.text_pt > width / 5
+
+    def least_pt(self, width: float) -> float:
+        return min(self.text_pt, width / 5) + _PADDING_PT + _GAPS_PT[0]
+
+
+def _column(table: Table, index: int, clock: Clock) -> _Column:
+    title = table.columns[index].title
+    words = [shortened(_cell_text(table, row, index, clock)) for row in range(len(table.rows))]
+    style = "number" if any(isinstance(row[index], int | float) for row in table.rows) else "cell"
+    longest_word = max(text_width(word, 7, BOLD) for word in title.split() or [""])
+    text_pt = max(longest_word, *(text_width(cell, 7.5) for cell in words))
+    return _Column([text(title, f"{style}_head"), *(text(cell, style) for cell in words)], text_pt)
+
+
+def _grid(columns: Sequence[_Column], width: float) -> Flowable:
+    """The gaps narrow first, and then the columns of prose wrap."""
+    spare_pt = width - sum(column.text_pt + _PADDING_PT for column in columns)
+    gap_pt = min(max(spare_pt / len(columns), _GAPS_PT[0]), _GAPS_PT[1])
+    wanted = [column.text_pt + _PADDING_PT + gap_pt for column in columns]
+    if sum(wanted) > width and any(column.wraps(width) for column in columns):
+        least = [column.least_pt(width) for column in columns]
+        share = max(width - sum(least), 0) / (sum(wanted) - sum(least))
+        wanted = [low + share * (high - low) for low, high in zip(least, wanted, strict=True)]
     rules = [
         *ROW_STYLE,
-        ("LEFTPADDING", (1, 0), (-1, -1), _COLUMN_GAP_PT),
+        ("LEFTPADDING", (1, 0), (-1, -1), gap_pt),
         ("LINEBELOW", (0, 0), (-1, 0), 0.5, ink("muted")),
         ("ROWBACKGROUNDS", (0, 1), (-1, -1), [None, TINT]),
     ]
-    rows = [header, *(list(row) for row in zip(*columns, strict=True))]
+    rows = [list(row) for row in zip(*(column.cells for column in columns), strict=True)]
     # A row is hard to follow across wide gaps.
     widths = [size * min(width / sum(wanted), 1.6) for size in wanted]
     return Grid(rows, widths, style=rules, repeatRows=1, spaceAfter=4, hAlign="LEFT")

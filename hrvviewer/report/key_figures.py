@@ -72,8 +72,9 @@ LEADING = {
     ),
 }
 KEY_HRV = {"sdnn": "SDNN", "rmssd": "RMSSD"}
-# No line needs to say that there are no couplets where there are no such beats.
+# A zero says nothing without the figure that it rests on, as no couplets do without V beats.
 _IMPLIED = {"v_couplets": "v_beats", "vt_episodes": "v_beats", "svt_episodes": "s_beats"}
+_IMPLIED |= {"bradycardias": "hr_min", "tachycardias": "hr_max"}
 _URGENT_FIGURES = {
     "vf": "vf_episodes",
     "vt": "v_longest_run",

@@ -44,7 +44,7 @@ def last_page(
         yield from (text(warning, "cell") for warning in document.recording.warnings)
     if not_assessed:
         yield text("Not assessed", "subheading")
-        yield from (text(line, "cell") for line in not_assessed)
+        yield from (text(line.removeprefix("Not assessed: "), "cell") for line in not_assessed)
     yield from limits(rhythm)
     yield text("Software", "subheading")
     yield text(_software(document, options, analysis_ids), "cell")

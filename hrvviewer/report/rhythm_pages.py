@@ -13,12 +13,15 @@ from hrvviewer.model.clock import HOUR_S
 from hrvviewer.model.plot import Axis, Bars, Plot
 from hrvviewer.model.result import Result, Table, counted
 from hrvviewer.report.finding_lists import symptom_list
-from hrvviewer.report.grids import MOST_COLUMNS, titled_table
+from hrvviewer.report.figures.plot_figure import PlotFigure
+from hrvviewer.report.fitting import Block
+from hrvviewer.report.grids import titled_table
 from hrvviewer.report.sections import one_line, plot_rows
 from hrvviewer.report.typography import text
 
 _PRINTED_FINDINGS = 20
 _PRINTED_ENTRIES = 300
+_MOST_COLUMNS = 15
 _LESSER_COLUMNS = ("beats", "v_couplets", "s_runs", "analysable_min")
 _ECTOPIC = {"v_beats": ("V", "class_V"), "s_beats": ("S", "class_S")}
 _ECTOPIC["premature_beats"] = "Premature", "class_Q"
@@ -40,7 +43,7 @@ def hours(document: Document, width: float, *, brief: bool = False) -> Iterator[
     records, columns = hourly.records(), list(hourly.columns)
     if brief:
         columns[1:] = [column for column in columns[1:] if any(row[column.name] for row in records)]
-        lesser = _LESSER_COLUMNS[: max(len(columns) - MOST_COLUMNS, 0)]
+        lesser = _LESSER_COLUMNS[: max(len(columns) - _MOST_COLUMNS, 0)]
         columns = [column for column in columns if column.name not in lesser]
     day = lasts_several_days(document)
     rows = tuple(
@@ -67,7 +70,8 @@ def days(document: Document, width: float) -> Iterator[Flowable]:
         bars = Bars(day, np.array([row["af_burden"] for row in rows]), 0.7, colour="span_af")
         across = Axis("Day", limits=(0.5, max(day[-1], 7) + 0.5))
         plot = Plot("AF burden by day", across, Axis("Burden", "%"), (bars,))
-        yield from plot_rows([plot], clock, width)
+        # Any wider, and the axis would have half days.
+        yield Block([text(plot.title, "subheading"), PlotFigure(plot, clock, 300, 85)], width)
 
 
 def hourly_plots(document: Document) -> list[Plot]:

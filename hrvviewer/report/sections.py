@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from reportlab.platypus import CondPageBreak, Flowable, PageBreak
 from reportlab.platypus import Table as Grid
 
@@ -39,7 +40,9 @@ def why_nothing_to_say(document: Document, analysis_id: str, result: Result) -> 
     whole_day = document.recording.duration_s >= _WHOLE_DAY_S and not document.scope.restricted
     if analysis_id == AgeReference.id and not whole_day:
         return "the references describe whole days, so this recording is not placed among them"
-    reasons = dict.fromkeys(measure.reason for measure in result.measures.values())
+    # The counts on which a missing headline would have rested say nothing by themselves.
+    names = [name for name in document.analyses[analysis_id].headline if name in result.measures]
+    reasons = dict.fromkeys(result.measures[name].reason for name in names or result.measures)
     tabled = any(table.printed and table.rows for table in result.tables.values())
     if None in reasons or tabled or result.plots or result.notes or result.observations:
         return ""
@@ -67,7 +70,7 @@ def section(document: Document, analysis_id: str, result: Result, width: float) 
         parts += [figure, text(figure.caption, "small")]
     parts += _measures(titled_measures(analysis, result), width)
     parts += [text(rounded_in(note)) for note in result.notes]
-    plots = [p for p in result.plots.values() if not (analysis.research and _is_no_trend(p))]
+    plots = [p for p in result.plots.values() if not (analysis.research and _says_nothing(p))]
     parts += plot_rows(plots, clock, width)
     for table in result.tables.values():
         if table.printed:
@@ -88,11 +91,15 @@ def limits(analysis: Analysis) -> list[Flowable]:
     return [text(part, "small") for part in paragraphs if part.startswith("Limits")]
 
 
-def _is_no_trend(plot: Plot | SpacePlot) -> bool:
-    """Against time, but with too few times to show a course, as for a short recording."""
-    if isinstance(plot, SpacePlot) or not plot.x.clock:
-        return False
-    return all(isinstance(layer, Line | Points) and len(layer.x) <= 2 for layer in plot.layers)
+def _says_nothing(plot: Plot | SpacePlot) -> bool:
+    """It is empty, or has too few times to show a course, as for a short recording."""
+    if isinstance(plot, SpacePlot):
+        return not any(np.isfinite(layer.z).any() for layer in plot.layers)
+    fewest = 3 if plot.x.clock else 1
+    return all(
+        isinstance(layer, Line | Points) and np.isfinite(layer.x + layer.y).sum() < fewest
+        for layer in plot.layers
+    )
 
 
 def _measures(measures: Sequence[tuple[str, Measure]], width: float) -> list[Flowable]:

@@ -24,7 +24,9 @@ from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.measurement import Measurement
 from hrvviewer.model.plot import Axis, Line, Plot
 from hrvviewer.model.recording import Marker, Patient
-from hrvviewer.model.result import Event, Observation, Result
+from hrvviewer.model.result import Column, Event, Observation, Result, Table
+from hrvviewer.report.grids import titled_table
+from hrvviewer.report.pages import Margins, laid_out
 from hrvviewer.model.spans import Span, SpanKind
 from hrvviewer.report.options import Layout, Paper, ReportOptions
 from hrvviewer.report.pdf import make_report, tray_strips
@@ -165,7 +167,7 @@ def test_only_urgent_or_confirmed_observations_are_listed_and_get_strips():
     document = edited(Document(rhythm_recording(SINUS * 2, ecg=True)), confirmed=(events[1],))
     document.analyses.add(Observer("one", observations=seen))
     first, *rest = pages(document, ["rhythm", "one"], omitted=frozenset({"one"}))
-    assert "for a physician to confirm Grave" in first
+    assert "for a physician to confirm Grave from" in first
     rest = " ".join(rest)
     assert (rest.count("Grave"), rest.count("Agreed"), rest.count("Unjudged")) == (2, 2, 0)
 
@@ -178,6 +180,13 @@ def test_a_symptom_is_on_the_first_page_only_with_a_finding():
     assert "near-syncope: pause of 5.6 s (sinus pause)" in first
     assert "tired" not in first
     assert "tired no finding; mean rate 75 bpm" in second
+
+
+def test_a_passing_observation_explains_a_symptom_and_a_standing_one_does_not():
+    seen = [Observation(Event("a", 0, 120), "Standing"), Observation(Event("b", 9, 20), "Passing")]
+    document = Document(replace(rhythm_recording(SINUS * 8), markers=(Marker(15, "pain"),)))
+    document.analyses.add(Observer("one", observations=seen))
+    assert "pain: suspected passing; mean rate 75 bpm" in pages(document, ["rhythm", "one"])[0]
 
 
 def test_a_recorders_repeated_comment_is_folded():
@@ -210,6 +219,13 @@ def test_several_days_get_a_table_by_day_and_their_af_burden():
     assert "AF burden by day" in second
     assert "Hour by hour" not in second
     assert daily_table(Document(beat_recording([1.5] * 900))) is None
+
+
+def test_a_wide_table_breaks_no_number():
+    columns = tuple(Column(str(n), "Analysed (h)") for n in range(25))
+    table = Table("Wide", columns, (tuple(105_900 + n for n in range(25)),))
+    pdf = laid_out([*titled_table(table, Clock(), 511)], Paper.A4, Margins(), lambda _: None)
+    assert {f"105,9{n:02d}" for n in range(25)} <= {*pages_of(io.BytesIO(pdf))[0].split()}
 
 
 def test_an_earlier_review_stands_beside_this_one_with_its_corrections(tmp_path):

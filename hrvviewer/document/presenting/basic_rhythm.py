@@ -48,8 +48,10 @@ def basic_rhythm(study: Study, rhythm: Result) -> str:
     span = f"{number_text(low or 0, 'bpm')} to {amount(high or 0, 'bpm')}, " * bool(varies)
     rates = f"{span}mean {measure_text(rhythm.measures['hr_mean'])}"
     if basic == SINUS and doubt:
-        return f"The basic rhythm was not assessed: {doubt}. Rate {rates}{beside and '; '}{beside}."
-    name, beside = capitalised(basic), beside and f", with {beside}"
+        rates = f"Rate {rates}" if span else rates.replace("mean", "Mean rate")
+        return f"The basic rhythm was not assessed: {doubt}. {rates}{beside and '; '}{beside}."
+    name = capitalised(basic) + " outside VF" * bool(findings.of_kind("vf"))
+    beside = beside and f", with {beside}"
     if basic != SINUS and percent[basic] < 100 - _MENTIONED_PERCENT:
         name += f" for {amount(percent[basic], '%')} of the time"
         beside = beside.removesuffix(" of the time")

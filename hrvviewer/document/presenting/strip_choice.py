@@ -29,6 +29,7 @@ _FIRST_SYMPTOMS = 3
 _EXAMPLES = ("v_couplet", "v_bigeminy", "v_trigeminy", "first_degree_block")
 _LONE_BEATS = {"V": "ventricular", "S": "supraventricular"}
 _SHORTEST_HOLTER_S = 60
+_SAME_STRIP_S = 3.0
 
 
 @dataclass(frozen=True)
@@ -130,9 +131,11 @@ def _proposals(
     for episode in by_seriousness(list(worst.values())):
         if episode.danger is Danger.NOTABLE:
             yield from described(event_of(episode))
-    for measurement in document.review.measurements:
-        event = Event(MEASUREMENT, measurement.start_s, measurement.end_s)
-        yield event, f"{measurement.name or 'Interval'} measured by the reviewer"
+    last_s = -_SAME_STRIP_S
+    for measured in sorted(document.review.measurements, key=lambda each: each.start_s):
+        if measured.end_s > last_s + _SAME_STRIP_S:
+            last_s = measured.start_s
+            yield Event(MEASUREMENT, measured.start_s, measured.end_s), "Measured by the reviewer"
     if findings and len(recording.leads) > MOST_LEADS:
         middle_s = _plain_beat_s(detail, "N") or recording.duration_s / 2
         yield Event(ALL_LEADS, middle_s, middle_s), f"All {len(recording.leads)} leads"

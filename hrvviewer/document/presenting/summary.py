@@ -195,7 +195,8 @@ class _Draft:
             return "Premature beats were not assessed: timing cannot tell them during AF."
         where = " outside AF" if af_percent else ""
         text = self._ectopy("premature", f"Premature beats{where}, of unknown origin")
-        return _joined(text, self._line(self._of_kind("premature_run"), "runs of them", noun="run"))
+        run = max(self._of_kind("premature_run"), key=lambda run: run.beats or 0, default=None)
+        return f"{text} Longest run: {size_of(run)} from {self._at(run)}." if run else text
 
     def _supraventricular(self) -> str:
         classified = self._measures["s_beats"].value is not None

@@ -12,6 +12,7 @@ from hrvviewer.analyses.rhythm.tables import NOT_ANALYSABLE, OUT_OF_RANGE, by_se
 from hrvviewer.document.document import Document
 from hrvviewer.document.presenting.phrases import name_of, phrase_of, within_a_sentence
 from hrvviewer.document.presenting.precision import amount, rounded_in
+from hrvviewer.model.clock import HOUR_S
 from hrvviewer.model.danger import Danger
 from hrvviewer.model.recording import Marker
 from hrvviewer.model.result import Result, counted
@@ -46,7 +47,7 @@ class Symptom:
 
 
 def symptoms_of(document: Document, results: Mapping[str, Result] | None = None) -> list[Symptom]:
-    """In order of time. The observations among `results` count as findings too.
+    """In order of time. Passing observations among `results` count as findings too.
 
     A text that comes very often, as a recorder's own comments do, comes once for each rhythm.
     """
@@ -55,7 +56,14 @@ def symptoms_of(document: Document, results: Mapping[str, Result] | None = None)
     detail = document.compute("rhythm").detail
     episodes, ranges_s = episodes_of(detail), document.study.ranges_s
     starts_s, ends_s = np.array([(e.start_s, e.end_s) for e in episodes]).reshape(-1, 2).T
-    observations = [found for result in (results or {}).values() for found in result.observations]
+    # What is there for much of the time, as a wide QRS is, says nothing about one moment.
+    longest_s = min(HOUR_S, document.recording.duration_s / 4)
+    observations = [
+        found
+        for result in (results or {}).values()
+        for found in result.observations
+        if found.event.end_s - found.event.start_s <= longest_s
+    ]
     confirmed = set(document.review.confirmed)
 
     def symptom(marker: Marker) -> Symptom:
@@ -114,4 +122,6 @@ def _folded(symptoms: list[Symptom]) -> list[Symptom]:
 def with_findings(symptoms: list[Symptom]) -> list[Symptom]:
     """The gravest first."""
     found = [symptom for symptom in symptoms if symptom.danger is not None]
-    return sorted(found, key=lambda symptom: -(symptom.danger or 0))
+    episodes = by_seriousness([symptom.worst for symptom in found if symptom.worst])
+    places: dict[Episode | None, int] = {episode: place for place, episode in enumerate(episodes)}
+    return sorted(found, key=lambda s: (-(s.danger or 0), places.get(s.worst, len(episodes))))

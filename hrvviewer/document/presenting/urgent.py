@@ -50,19 +50,19 @@ def urgent_groups(
         for observation in (found for found in result.observations if found.urgent):
             observations.setdefault(observation.title, []).append(observation)
 
-    def group(title: str, size: str, events: list[Event], count: int, word: str) -> UrgentFinding:
-        worst = f"{size} at {clock.format(events[0].start_s, day=True)}".strip()
-        figures = f"{count:,} times, the {word} {worst}" if count > 1 else worst
+    def group(title: str, figures: str, events: list[Event], count: int) -> UrgentFinding:
         return UrgentFinding(title, figures, tuple(events), count, set(events) <= confirmed)
 
     groups = []
     for title, alike in episodes.items():
-        count = max(sum(not episode.continued for episode in alike), 1)
-        size = size_of(alike[0]) + "," * bool(alike[0].rate_bpm)
-        groups.append(group(title, size, [*map(event_of, alike)], count, "longest"))
+        count, worst = max(sum(not episode.continued for episode in alike), 1), alike[0]
+        figures = f"{size_of(worst)}{',' * bool(worst.rate_bpm)} at "
+        figures += clock.format(worst.start_s, day=True)
+        figures = f"{count:,} times, the longest " * (count > 1) + figures
+        groups.append(group(title, figures, [*map(event_of, alike)], count))
     for title, seen in observations.items():
         size = rounded_in(seen[0].description).rstrip(".")
-        groups.append(
-            group(title, size and f"{size},", [o.event for o in seen], len(seen), "worst")
-        )
+        figures = f"from {clock.format(seen[0].event.start_s, day=True)}{size and f': {size}'}"
+        figures = f"{len(seen):,} times, the worst " * (len(seen) > 1) + figures
+        groups.append(group(title, figures, [found.event for found in seen], len(seen)))
     return groups
