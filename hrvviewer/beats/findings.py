@@ -155,7 +155,7 @@ def _beside_labels(recording: Recording, beats: Beats, detection: Detection) -> 
         spans=recording.spans + spans,
         warnings=warnings,
         assessed=assessed,
-        waves=detection.waves,
+        waves=recording.waves or detection.waves,
         label_odds=detection.label_odds,
     )
 

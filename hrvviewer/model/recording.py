@@ -4,6 +4,7 @@ import datetime as dt
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.model.label_odds import LabelOdds
 from hrvviewer.model.result import Event
 from hrvviewer.model.spans import Span, SpanKind
-from hrvviewer.model.wave_corrections import WaveCorrection
+from hrvviewer.model.wave_corrections import WaveCorrection, corrected_waves
 from hrvviewer.model.waves import Waves
 
 LONGEST_RECORDING_S = 366 * DAY_S
@@ -158,6 +159,13 @@ class Recording:
     def source_files(self) -> tuple[Path, ...]:
         """The files that hold the ECG; without one, the file that was opened."""
         return self.signal_files or ((self.path,) if self.path else ())
+
+    @cached_property
+    def shown_waves(self) -> Waves | None:
+        """With the marks where the physician has moved them."""
+        if not (self.waves and self.beats and self.wave_corrections):
+            return self.waves
+        return corrected_waves(self.waves, self.beats, self.wave_corrections)
 
     @property
     def why_no_waves(self) -> str:

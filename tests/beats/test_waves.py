@@ -1,10 +1,13 @@
 """The marks of each wave, on bell curves whose bounds are known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from hrvviewer.beats.findings import with_findings
 from hrvviewer.model.beats import Beats
+from hrvviewer.model.wave_corrections import WaveCorrection, WaveMark
 from hrvviewer.model.waves import entries
 from tests.beats.synthetic import detected, ecg_mv, recording_of, steady_times_s
 
@@ -42,3 +45,10 @@ def test_a_files_own_beats_get_waves_and_keep_their_times():
     assert np.array_equal(recording.beats.time_s, labels.time_s)
     p_peak_s = entries(recording.waves.p_peak_s, recording.waves.p_wave_of(recording.beats))
     assert p_peak_s == pytest.approx(TIME_S - 0.17, abs=0.02)
+
+
+def test_a_moved_mark_is_shown_where_it_was_put(demo):
+    moved = replace(demo, wave_corrections=(WaveCorrection(WaveMark.T_END, 100.0, 0.03),))
+    at = demo.waves.qrs_of(demo.beats.time_s[[np.searchsorted(demo.beats.time_s, 100.0)]])
+    assert moved.shown_waves.t_end_s[at] - demo.waves.t_end_s[at] == pytest.approx(0.03)
+    assert moved.waves is demo.shown_waves

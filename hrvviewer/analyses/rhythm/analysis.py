@@ -53,8 +53,8 @@ class Rhythm(Analysis):
         "the ECG.\n\n"
         "Limits: suspected AF can be frequent ectopy or marked sinus arrhythmia, and AF under "
         "pacing can be missed. Block is missed where P waves cannot be seen, and failure to "
-        "capture where spikes cannot. Aberrant beats can be called ventricular. PR, QT and ST are "
-        "not assessed, so neither is first-degree block. Without an ECG, AF rests on the intervals "
+        "capture where spikes cannot. Aberrant beats can be called ventricular. First-degree block "
+        "is counted here only where it is marked. Without an ECG, AF rests on the intervals "
         "alone, the origin of a premature beat is unknown, and the rest is not looked for."
     )
     # VF is reported even where there is no beat at all.

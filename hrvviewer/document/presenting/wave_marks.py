@@ -35,7 +35,7 @@ class QrsMark:
 
 
 def p_marks(recording: Recording, start_s: float, end_s: float) -> list[PMark]:
-    if not (waves := recording.waves):
+    if not (waves := recording.shown_waves):
         return []
     shown = _around(waves.p_peak_s, start_s, end_s)
     peak_s, confidence = waves.p_peak_s[shown], waves.p_confidence[shown]
@@ -60,7 +60,7 @@ def p_marks(recording: Recording, start_s: float, end_s: float) -> list[PMark]:
 
 def qrs_marks(recording: Recording, start_s: float, end_s: float) -> list[QrsMark]:
     """Of the beats as they are: one that was deleted has none."""
-    if not ((waves := recording.waves) and (beats := recording.beats)):
+    if not ((waves := recording.shown_waves) and (beats := recording.beats)):
         return []
     index = waves.qrs_of(beats.time_s[_around(beats.time_s, start_s, end_s)])
     columns = waves.qrs_onset_s, waves.qrs_end_s, waves.t_end_s, waves.qrs_confidence

@@ -14,7 +14,7 @@ LEAD_NAMES = ("II", "V5")
 
 # Each wave is a Gaussian: (seconds from R, width in seconds, mV in each lead).
 _QRS = ((-0.026, 0.008, (-0.09, -0.14)), (0, 0.01, (1.15, 1.55)), (0.028, 0.009, (-0.24, -0.36)))
-_T = (0.25, 0.048, (0.3, 0.38))
+_T = (0.27, 0.04, (0.3, 0.38))
 _SHAPES = (
     ((-0.16, 0.022, (0.14, 0.08)), *_QRS, _T),
     ((-0.13, 0.018, (-0.09, 0.04)), *_QRS, _T),
@@ -24,21 +24,29 @@ _SHAPES = (
 _SINUS, _ATRIAL, _VENTRICULAR, _WITHOUT_P = range(4)
 _SHAPE_MS = np.arange(-300, 601)
 _REACH = 2.5
+_QT_MS, _QT_MEMORY_BEATS = 416, 70
 _NOISE_SAMPLES = 100_003
+_BREATH = np.sin(2 * np.pi * np.arange(round(4.1 * RATE_HZ)) / (4.1 * RATE_HZ))
 
 
 @cache
-def _shapes_mv(lead: int) -> Floats:
-    time_s = _SHAPE_MS / 1000
-    return np.array(
-        [
-            sum(
-                mv[lead] * np.exp(-0.5 * ((time_s - at_s) / width_s) ** 2)
-                for at_s, width_s, mv in waves
-            )
-            for waves in _SHAPES
-        ]
+def _shape_mv(kind: int, lead: int, t_delay_ms: int) -> Floats:
+    *waves, (t_at_s, t_width_s, t_mv) = _SHAPES[kind]
+    stretch = 1 + t_delay_ms / 1000 / (t_at_s + _REACH * t_width_s)
+    bells = (
+        mv[lead] * np.exp(-0.5 * ((_SHAPE_MS / 1000 - at_s) / width_s) ** 2)
+        for at_s, width_s, mv in (*waves, (stretch * t_at_s, stretch * t_width_s, t_mv))
     )
+    return np.asarray(sum(bells))
+
+
+def _t_delay_ms(beats: Beats, index: Ints) -> Ints:
+    """Of the T wave's end. QT follows the rate of the last minute or so, but not in a V beat."""
+    first = (index - _QT_MEMORY_BEATS).clip(0)
+    last = np.minimum(first + _QT_MEMORY_BEATS, len(beats) - 1)
+    rr_s = (beats.time_s[last] - beats.time_s[first]) / np.maximum(last - first, 1)
+    delay_ms = np.rint(_QT_MS * (np.cbrt(rr_s) - 1)).astype(int)
+    return np.where(beats.label[index] == BeatClass.V, 0, delay_ms)
 
 
 @cache
@@ -49,8 +57,9 @@ def _noise(seed: int, lead: int) -> Floats:
 def render_mv(beats: Beats, lead: int, seed: int, start: int, stop: int) -> Floats:
     sample = np.arange(start, stop)
     time_s = sample / RATE_HZ
-    breath = np.sin(2 * np.pi * time_s / 4.1)
-    noise = _noise(seed, lead)[sample % _NOISE_SAMPLES]
+    breath, noise = (
+        np.resize(np.roll(cycle, -start), len(sample)) for cycle in (_BREATH, _noise(seed, lead))
+    )
     values_mv = _beats_mv(beats, lead, time_s) * (1 + 0.03 * breath) + 0.03 * breath + 0.008 * noise
 
     in_af = (time_s >= AF_EPISODE.start_s) & (time_s < AF_EPISODE.end_s)
@@ -75,6 +84,7 @@ def exact_waves(beats: Beats) -> Waves:
     p_onset_s, p_peak_s, onset_s, end_s, t_end_s = (
         time_s + marks_s[_shape_of(time_s, beats.label)].T
     )
+    t_end_s = t_end_s + _t_delay_ms(beats, np.arange(len(beats))) / 1000
     sure, with_p = np.ones(len(time_s)), np.isfinite(p_peak_s)
     return Waves(
         time_s, onset_s, end_s, t_end_s, sure, p_peak_s[with_p], p_onset_s[with_p], sure[with_p]
@@ -98,11 +108,11 @@ def _beats_mv(beats: Beats, lead: int, time_s: Floats) -> Floats:
     step_ms = round(1000 / RATE_HZ)
     first_ms = round(time_s[0] * 1000)
     values_mv = np.zeros(len(time_s))
-    for onset_ms, kind in zip(
-        np.rint(beat_s * 1000).astype(int) + _SHAPE_MS[0], shape, strict=True
-    ):
+    onsets_ms = np.rint(beat_s * 1000).astype(int) + _SHAPE_MS[0]
+    columns = onsets_ms, shape, _t_delay_ms(beats, np.arange(first, stop))
+    for onset_ms, kind, t_delay_ms in zip(*(c.tolist() for c in columns), strict=True):
         at = max(-((first_ms - onset_ms) // step_ms), 0)
-        wave_mv = _shapes_mv(lead)[kind, first_ms + at * step_ms - onset_ms :: step_ms]
+        wave_mv = _shape_mv(kind, lead, t_delay_ms)[first_ms + at * step_ms - onset_ms :: step_ms]
         target = values_mv[at : at + len(wave_mv)]
         target += wave_mv[: len(target)]
     return values_mv
