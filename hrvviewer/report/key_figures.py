@@ -10,7 +10,7 @@ from hrvviewer.analyses.protocol import titled_measures
 from hrvviewer.analyses.rhythm.findings import episodes_of, extremes_of
 from hrvviewer.analyses.rhythm.measures import NONE_FOUND
 from hrvviewer.document.document import Document
-from hrvviewer.document.presenting.coverage import HRV, why_no_key_hrv
+from hrvviewer.document.presenting.coverage import HRV, mostly_af, why_no_key_hrv
 from hrvviewer.document.presenting.precision import measure_text
 from hrvviewer.model.danger import Danger
 from hrvviewer.model.result import Measure
@@ -114,7 +114,7 @@ def leading_figures(document: Document, width: float) -> Iterator[Flowable]:
                 boxes.setdefault(box, []).append((title, measure, name in urgent))
             elif name in _IMPLIED and not rhythm.measures[_IMPLIED[name]].value:
                 continue
-            elif subject and measure.reason:
+            elif subject and (measure.reason or (name == "s_beats" and mostly_af(rhythm))):
                 unknown.append(subject)
             elif subject:
                 zeros.append(subject)

@@ -12,8 +12,8 @@ from hrvviewer.document.presenting.phrases import capitalised, phrase_of
 from hrvviewer.model.clock import HOUR_S
 from hrvviewer.model.plot import Axis, Bars, Plot
 from hrvviewer.model.result import Result, Table, counted
-from hrvviewer.report.finding_lists import symptom_list
 from hrvviewer.report.figures.plot_figure import PlotFigure
+from hrvviewer.report.finding_lists import symptom_list
 from hrvviewer.report.fitting import Block
 from hrvviewer.report.grids import titled_table
 from hrvviewer.report.sections import one_line, plot_rows

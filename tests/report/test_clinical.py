@@ -25,10 +25,10 @@ from hrvviewer.model.measurement import Measurement
 from hrvviewer.model.plot import Axis, Line, Plot
 from hrvviewer.model.recording import Marker, Patient
 from hrvviewer.model.result import Column, Event, Observation, Result, Table
-from hrvviewer.report.grids import titled_table
-from hrvviewer.report.pages import Margins, laid_out
 from hrvviewer.model.spans import Span, SpanKind
+from hrvviewer.report.grids import titled_table
 from hrvviewer.report.options import Layout, Paper, ReportOptions
+from hrvviewer.report.pages import Margins, laid_out
 from hrvviewer.report.pdf import make_report, tray_strips
 from tests.blocks import SINUS, rhythm_recording
 from tests.support import analyse, beat_recording, pages_of, sinus_intervals_s, write_intervals
@@ -147,6 +147,18 @@ def test_a_rate_that_comes_from_vt_is_not_put_down_to_sinus_rhythm():
     beats = replace(recording.beats, time_s=time_s, label=label)
     summary = draft_summary(Document(replace(recording, beats=beats)))
     assert summary.startswith("Sinus rhythm; overall rate 75 to 87 bpm")
+
+
+def test_the_summary_and_the_urgent_findings_name_the_same_longest_run():
+    rr_s = [1.0] * 20 + [0.55] * 7 + [1.0] * 20 + [0.3] * 9 + [1.0] * 20
+    labels = "N" * 21 + "V" * 7 + "N" * 20 + "V" * 9 + "N" * 20
+    assert pages(Document(beat_recording(rr_s, labels)))[0].count("longest 9 beats at 200 bpm") == 2
+
+
+def test_lasting_af_claims_no_absence_of_atrial_ectopy():
+    first = pages(Document(rhythm_recording("n" * 90, [Span(SpanKind.AF, 0, 80)])))[0]
+    assert "Supraventricular ectopy cannot be told during AF." in first
+    assert "No figure for: supraventricular beats" in first
 
 
 def test_the_closing_sentence_follows_from_what_was_assessed():

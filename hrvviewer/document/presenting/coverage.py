@@ -19,6 +19,7 @@ _TOPICS = {
     "ST": r"\bST\b",
     _SENSING: r"(?i)\b(under|over)?sens(e|ing)\b",
 }
+_NEARLY_ALL_PERCENT = 90
 _SHORTEST_NN_S = 240
 _LEAST_NN_SHARE = 0.4
 
@@ -47,6 +48,11 @@ def unassessed_topics(document: Document, results: Mapping[str, Result]) -> str:
             by_reason.setdefault(reason, []).append(topic)
     parts = (", ".join(topics) + (why and f" ({why})") for why, topics in by_reason.items())
     return f"Not assessed: {'; '.join(parts)}." if by_reason else ""
+
+
+def mostly_af(rhythm: Result) -> bool:
+    """Then finding no premature beat of normal shape means nothing."""
+    return (rhythm.measures["af_burden"].value or 0) > _NEARLY_ALL_PERCENT
 
 
 def why_no_key_hrv(document: Document) -> str:

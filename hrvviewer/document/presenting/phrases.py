@@ -1,5 +1,7 @@
 """Episodes in a cardiologist's words."""
 
+from collections.abc import Sequence
+
 from hrvviewer.analyses.rhythm.episodes import STANDSTILL, Episode
 from hrvviewer.document.presenting.precision import amount, duration_text
 from hrvviewer.model.danger import WITHOUT_BEATS
@@ -11,6 +13,16 @@ _LONG_RUN_S = 30.0
 
 def event_of(episode: Episode) -> Event:
     return Event(episode.kind, episode.start_s, episode.end_s)
+
+
+def longest_of(episodes: Sequence[Episode]) -> Episode:
+    """Runs go by their beats, as in the figures. Of equals, the earliest."""
+    return min(episodes, key=longest_first)
+
+
+def longest_first(episode: Episode) -> tuple[float, float]:
+    size = (episode.beats or 0) if episode.kind in _COUNTED_IN_BEATS else episode.duration_s
+    return -size, episode.start_s
 
 
 def listed(*parts: object) -> str:

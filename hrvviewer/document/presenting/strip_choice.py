@@ -14,7 +14,7 @@ from hrvviewer.analyses.rhythm.findings import (
 )
 from hrvviewer.analyses.rhythm.tables import by_seriousness
 from hrvviewer.document.document import Document
-from hrvviewer.document.presenting.phrases import capitalised, event_of, phrase_of
+from hrvviewer.document.presenting.phrases import capitalised, event_of, longest_first, phrase_of
 from hrvviewer.document.presenting.precision import amount, duration_text, rounded_in
 from hrvviewer.document.presenting.symptoms import Symptom, symptoms_of, with_findings
 from hrvviewer.document.presenting.urgent import urgent_groups
@@ -127,7 +127,8 @@ def _proposals(
         agreed.setdefault(observations[event].title, []).append(event)
     for events in agreed.values():
         yield from described(events[0])
-    worst = {episode.kind: episode for episode in reversed(episodes)}
+    ranked = sorted(episodes, key=lambda episode: (-episode.danger, longest_first(episode)))
+    worst = {episode.kind: episode for episode in reversed(ranked)}
     for episode in by_seriousness(list(worst.values())):
         if episode.danger is Danger.NOTABLE:
             yield from described(event_of(episode))

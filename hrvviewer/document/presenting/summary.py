@@ -7,8 +7,15 @@ from hrvviewer.analyses.rhythm.episodes import STANDSTILL, Episode
 from hrvviewer.analyses.rhythm.findings import episodes_of, extremes_of
 from hrvviewer.document.document import Document
 from hrvviewer.document.presenting.basic_rhythm import basic_rhythm
-from hrvviewer.document.presenting.coverage import HRV, why_no_key_hrv
-from hrvviewer.document.presenting.phrases import capitalised, event_of, listed, name_of, size_of
+from hrvviewer.document.presenting.coverage import HRV, mostly_af, why_no_key_hrv
+from hrvviewer.document.presenting.phrases import (
+    capitalised,
+    event_of,
+    listed,
+    longest_of,
+    name_of,
+    size_of,
+)
 from hrvviewer.document.presenting.precision import duration_text, measure_text
 from hrvviewer.document.presenting.symptoms import symptoms_of
 from hrvviewer.document.presenting.urgent import urgent_groups
@@ -18,7 +25,6 @@ from hrvviewer.model.result import Result, counted
 
 __all__ = ["HRV", "draft_summary", "urgent_findings"]
 
-_NEARLY_ALL_PERCENT = 90
 _DAY_LONG_S = 18 * HOUR_S
 
 
@@ -95,7 +101,7 @@ class _Draft:
         title = f"Suspected {name}" if all(doubts) else capitalised(name)
         title += ", partly unconfirmed" * (any(doubts) and not all(doubts))
         count = counted(max(sum(not episode.continued for episode in episodes), 1), noun)
-        longest = max(episodes, key=lambda e: (e.beats or 0) if noun == "run" else e.duration_s)
+        longest = longest_of(episodes)
         size = f"{'the longest ' * (len(episodes) > 1)}{size_of(longest)}"
         return f"{title}: {listed(count, *facts, size)} from {self._at(longest)}."
 
@@ -191,7 +197,7 @@ class _Draft:
 
     def _premature(self) -> str:
         af_percent = self._measures["af_burden"].value or 0
-        if af_percent > _NEARLY_ALL_PERCENT and not self._measures["premature_beats"].value:
+        if mostly_af(self._rhythm) and not self._measures["premature_beats"].value:
             return "Premature beats were not assessed: timing cannot tell them during AF."
         where = " outside AF" if af_percent else ""
         text = self._ectopy("premature", f"Premature beats{where}, of unknown origin")
@@ -202,8 +208,11 @@ class _Draft:
         classified = self._measures["s_beats"].value is not None
         blocked = self._count("blocked_premature_beats", "blocked atrial premature beat")
         aberrant = self._count("aberrant_beats", "aberrantly conducted beat")
+        counts = self._ectopy("s", "Supraventricular ectopy") if classified else ""
+        if classified and mostly_af(self._rhythm) and not self._measures["s_beats"].value:
+            counts = "Supraventricular ectopy cannot be told during AF."
         return _joined(
-            self._ectopy("s", "Supraventricular ectopy") if classified else "",
+            counts,
             self._runs(self._of_kind("svt"), "SVT"),
             self._slow_run("supraventricular"),
             (others := listed(blocked, aberrant)) and f"{others}.",

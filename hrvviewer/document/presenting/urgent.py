@@ -7,7 +7,13 @@ from hrvviewer.analyses.rhythm.episodes import Episode
 from hrvviewer.analyses.rhythm.findings import episodes_of
 from hrvviewer.analyses.rhythm.tables import by_seriousness
 from hrvviewer.document.document import Document
-from hrvviewer.document.presenting.phrases import capitalised, event_of, name_of, size_of
+from hrvviewer.document.presenting.phrases import (
+    capitalised,
+    event_of,
+    longest_first,
+    name_of,
+    size_of,
+)
 from hrvviewer.document.presenting.precision import rounded_in
 from hrvviewer.model.danger import URGENT_PAUSE_S, URGENT_SVT_S, URGENT_VT_BEATS, Danger
 from hrvviewer.model.result import Event, Observation, Result
@@ -55,6 +61,7 @@ def urgent_groups(
 
     groups = []
     for title, alike in episodes.items():
+        alike.sort(key=longest_first)
         count, worst = max(sum(not episode.continued for episode in alike), 1), alike[0]
         figures = f"{size_of(worst)}{',' * bool(worst.rate_bpm)} at "
         figures += clock.format(worst.start_s, day=True)

@@ -128,7 +128,7 @@ def overview_of(
     end_s = min(episode_s[1] + margin_s, recording.duration_s)
     if (rows := math.ceil((end_s - start_s) / ROW_S)) > _OVERVIEW_ROWS and recording.beats:
         plot = _beat_rates(recording, (start_s, end_s), episode_s)
-        return [PlotFigure(plot, recording.clock, width, 72), text("A dot for each beat.", "small")]
+        return [PlotFigure(plot, recording.clock, width, 72), text("Each dot is a beat.", "small")]
     row_s = (end_s - start_s) / min(rows, _OVERVIEW_ROWS)
     size_pt = width, _OVERVIEW_ROW_PT
     title = f"{lead.name}, {duration_text(row_s)} to a line, {FILTERS.describe()}."
