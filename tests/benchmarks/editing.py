@@ -44,6 +44,15 @@ def spin_until(done):
         loop.exec()
 
 
+def open_window(folder):
+    """With preferences of its own, and as large as a small screen allows."""
+    store = QSettings(str(Path(folder, "settings.ini")), QSettings.Format.IniFormat)
+    window = MainWindow(Preferences(store))
+    window.resize(1366, 740)
+    window.show()
+    return window
+
+
 def milliseconds(work):
     start_s = time.perf_counter()
     work()
@@ -85,10 +94,7 @@ def main():
     print(f"{'ms':<10}{'key':>8}{'header':>8}{'all':>8}{'scroll':>8}{'save':>8}")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        store = QSettings(str(folder / "settings.ini"), QSettings.Format.IniFormat)
-        window = MainWindow(Preferences(store))
-        window.resize(1366, 740)
-        window.show()
+        window = open_window(folder)
         for title, repeats in (("30 min", 1), ("a day", 48), ("ten days", 480)):
             window.show_document(document := repeated(folder, repeats))
             window.workspace.go_to(Place.MAP)

@@ -5,12 +5,11 @@ import tempfile
 import time
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
+from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from hrvviewer.ui.main_window import MainWindow
-from hrvviewer.ui.preferences import Preferences
 from tests.benchmarks.detection import write_record
+from tests.benchmarks.editing import open_window
 from tests.benchmarks.lines import Line
 
 TICK_MS = 5
@@ -40,10 +39,7 @@ def gaps_ms(phase):
 def measure():
     _application = QApplication.instance() or QApplication([])
     with tempfile.TemporaryDirectory() as scratch:
-        store = QSettings(str(Path(scratch, "settings.ini")), QSettings.Format.IniFormat)
-        window = MainWindow(Preferences(store))
-        window.resize(1366, 740)
-        window.show()
+        window = open_window(scratch)
         header = write_record(Path(scratch), "day", 48).with_suffix(".hea")
         gaps_ms(lambda: None)
         idle_ms = max(gaps_ms(lambda: None)[None])

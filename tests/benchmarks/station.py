@@ -5,25 +5,37 @@ The recording is mitdb/119 with its labels, repeated. The baseline is the same o
 
 import statistics
 import tempfile
+import time
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QApplication
 
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.ui.frame.places import Place
-from hrvviewer.ui.main_window import MainWindow
-from hrvviewer.ui.preferences import Preferences
-from tests.benchmarks.editing import RELABELLED, milliseconds, repeated, spin_until
+from tests.benchmarks.editing import RELABELLED, milliseconds, open_window, repeated, spin_until
 from tests.benchmarks.lines import Line
 from tests.ui.hands import click_row
 
 PAGE_MS, HEADER_MS = 100, 500
 
 
+class NewFigures(QObject):
+    """Notes when the header is first painted with other figures."""
+
+    def __init__(self, before):
+        super().__init__()
+        self._before, self.painted_s = before, None
+
+    def eventFilter(self, figures, event):
+        if event.type() == QEvent.Type.Paint and figures.text() not in (self._before, "…"):
+            self.painted_s = self.painted_s or time.perf_counter()
+        return False
+
+
 def settle(window):
     QApplication.processEvents()
-    spin_until(lambda: not window.busy)
+    spin_until(lambda: not (window.busy or window.workspace.map_panel.scene.moving))
     QApplication.processEvents()
 
 
@@ -50,12 +62,12 @@ def header_ms(window):
     )
     settle(window)
 
-    def relabel():
-        window.menus.actions["F: fusion"].trigger()
-        spin_until(lambda: figures.text() not in (before, "…"))
-        figures.repaint()
-
-    taken_ms = milliseconds(relabel)
+    watcher, start_s = NewFigures(before), time.perf_counter()
+    figures.installEventFilter(watcher)
+    window.menus.actions["F: fusion"].trigger()
+    spin_until(lambda: watcher.painted_s)
+    figures.removeEventFilter(watcher)
+    taken_ms = 1000 * (watcher.painted_s - start_s)
     document.undo()
     settle(window)
     return taken_ms
@@ -83,10 +95,7 @@ def figures_ms(window, document):
 def measure():
     _application = QApplication.instance() or QApplication([])
     with tempfile.TemporaryDirectory() as scratch:
-        store = QSettings(str(Path(scratch, "settings.ini")), QSettings.Format.IniFormat)
-        window = MainWindow(Preferences(store))
-        window.resize(1366, 740)
-        window.show()
+        window = open_window(scratch)
         short, long = (figures_ms(window, repeated(Path(scratch), n)) for n in (1, 480))
         window.close()
     for (work, target_ms), taken_ms in long.items():

@@ -16,6 +16,7 @@ from hrvviewer.document.editing.events import event_kinds, unjudged_dangerous
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.danger import Danger
 from hrvviewer.model.progress import Progress
+from hrvviewer.model.recording import Marker
 from tests.support import beat_recording, lead_of
 
 
@@ -52,6 +53,13 @@ def test_every_kind_of_episode_can_be_rejected(kind):
     document = Document(beat_recording([0.8] * 30))
     found = alternatives_to([Episode(kind, 4, 8)], document.review.beats)
     assert any(document.edit("", alternative.apply(document.review)) for alternative in found)
+
+
+def test_every_diary_entry_waits_but_only_a_sample_of_a_comment_that_recurs():
+    markers = [Marker(t, "MISSB" if t % 5 else "dizzy") for t in range(100)]
+    kinds = event_kinds(Document(beat_recording([0.8] * 130, markers=tuple(markers))))
+    due = {kind.title: (len(kind.events), len(list(kind.due(())))) for kind in kinds}
+    assert (due["Diary entry"], due["Comment: MISSB"]) == ((20, 20), (80, 12))
 
 
 def test_s_beats_are_binned_by_prematurity():

@@ -66,7 +66,7 @@ def test_a_whole_review_takes_at_most_forty_actions(
     act("F5")
     while "Nothing is left" not in workspace.events.list.progress.text() and len(actions) <= 40:
         seen.add(workspace.events.kind.name)
-        assert 12 <= workspace.events.grid.page_size <= 20
+        assert min(12, workspace.events.grid.count) <= len(workspace.events.grid.page) <= 20
         act("Shift+Y")
     act("Ctrl+R")
     desk = workspace.report.desk

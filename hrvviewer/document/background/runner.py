@@ -86,12 +86,12 @@ class Runner:
         if self.document.awaited_beats:
             return
         for analysis_id in list(self._states):
-            if self._is_wanted(analysis_id):
-                if analysis_id in self._unwanted:
-                    settle_s = _AFTER_SUMMARY_S if self._summary_id else 0
-                    self._launch(self.document.request(analysis_id), settle_s)
-            elif self._stop(analysis_id):
-                self._leave(analysis_id)
+            if analysis_id in self._unwanted and self._is_wanted(analysis_id):
+                settle_s = _AFTER_SUMMARY_S if self._summary_id else 0
+                self._launch(self.document.request(analysis_id), settle_s)
+        if self.busy:
+            # Not at once: while docks are rearranged, a panel may be hidden for a moment.
+            self._post(self._stop_unwanted)
 
     def can_start(self, analysis_id: str) -> bool:
         """Also when it is done, but for a place that the cursor has since left."""
@@ -203,6 +203,11 @@ class Runner:
                     if not order:
                         settle_s, self._summary_id = _DRAWING_S, analysis.id
                 self._launch(request, settle_s)
+
+    def _stop_unwanted(self) -> None:
+        for analysis_id in list(self._states):
+            if not self._is_wanted(analysis_id) and self._stop(analysis_id):
+                self._leave(analysis_id)
 
     def _is_wanted(self, analysis_id: str) -> bool:
         wants = (self._started, *self._wants.values())

@@ -1,5 +1,6 @@
 """Everything that is put to the physician, by kind, and what is still to be judged."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import overload
@@ -18,6 +19,7 @@ DIARY = "diary"
 SAMPLE = 12
 """Of a harmless kind, only so many of the worst events wait for a verdict."""
 
+_MOST_ALIKE_ENTRIES = 60
 _RANKS = {kind: rank for rank, kind in enumerate(EPISODE_TITLES)}
 _RANKS[DIARY] = _RANKS["rate"] = _RANKS["svt"]
 
@@ -100,7 +102,7 @@ def rhythm_kinds(rhythm: Result) -> list[EventKind]:
 
 
 def other_kinds(document: Document, observations: Iterable[Observation]) -> list[EventKind]:
-    """A kind for each title among the observations, and one for the diary."""
+    """A kind for each title among the observations, and those of the diary."""
     grouped: dict[str, list[ListedEvent]] = {}
     rejected, ranges_s = set(document.review.rejected), document.study.ranges_s
     for found in observations:
@@ -109,12 +111,26 @@ def other_kinds(document: Document, observations: Iterable[Observation]) -> list
             listed = ListedEvent(found.event, found.title, danger, found)
             grouped.setdefault(found.title, []).append(listed)
     kinds = [EventKind(f"observed {t}", t, _gravest_first(some)) for t, some in grouped.items()]
-    entries = [
-        ListedEvent(Event(DIARY, entry.time_s, entry.end_s), "Diary entry", Danger.NONE, entry)
-        for entry in document.review.markers
-        if any(entry.end_s >= start_s and entry.time_s <= end_s for start_s, end_s in ranges_s)
-    ]
-    return [*kinds, EventKind(DIARY, "Diary entry", entries)] if entries else kinds
+    return kinds + _diary_kinds(
+        [
+            entry
+            for entry in document.review.markers
+            if any(entry.end_s >= start_s and entry.time_s <= end_s for start_s, end_s in ranges_s)
+        ]
+    )
+
+
+def _diary_kinds(entries: list[Marker]) -> list[EventKind]:
+    """A text that recurs very often is a recorder's or an annotator's, and a harmless kind."""
+    counts = Counter(entry.text for entry in entries)
+    grouped: dict[tuple[str, str], list[ListedEvent]] = {}
+    for entry in entries:
+        name, title = DIARY, "Diary entry"
+        if counts[entry.text] > _MOST_ALIKE_ENTRIES:
+            name = title = f"Comment: {entry.text[:24]}"
+        listed = ListedEvent(Event(DIARY, entry.time_s, entry.end_s), title, Danger.NONE, entry)
+        grouped.setdefault((name, title), []).append(listed)
+    return [EventKind(*named, some) for named, some in grouped.items()]
 
 
 def by_danger(kinds: Iterable[EventKind]) -> list[EventKind]:

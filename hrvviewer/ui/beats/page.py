@@ -12,12 +12,13 @@ from PySide6.QtWidgets import QComboBox
 from hrvviewer.document.background.runner import Runner, Status
 from hrvviewer.document.background.task import Post
 from hrvviewer.document.editing.beat_groups import ORDERS, BeatGroup, beat_groups
+from hrvviewer.document.presenting.trace import thinned
 from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.beats import CLASS_TITLES, BeatClass, Beats
 from hrvviewer.model.errors import FileError, SettingError
 from hrvviewer.ui.beats.ordering import Ordering
 from hrvviewer.ui.ecg import painting
-from hrvviewer.ui.ecg.beat_shapes import paint_classes
+from hrvviewer.ui.ecg.beat_shapes import paint_classes, small_view_leads
 from hrvviewer.ui.panels.base import Panel
 from hrvviewer.ui.review.template_panel import TemplatePanel
 from hrvviewer.ui.theme import colour
@@ -27,7 +28,7 @@ from hrvviewer.ui.widgets.tile_grid import TileGrid
 _SHOWN_S = (-0.45, 0.55)
 _RHYTHM_WAIT_S = 2.0
 _TICKS_S = 2.0
-_TILE_LINES = (5.5, 6.5)
+_TILE_LINES = (6.5, 6.5)
 _AFTER_THE_HEADER_MS = 10
 _FEWEST = (12, 4)
 _DRAWN_LEADS = 2
@@ -218,7 +219,8 @@ class BeatsPage(Panel):
         if self._traced == (traced := (beats, index[page.start : page.stop].tolist(), page)):
             return
         self._traced, self._traces = traced, {place: [] for place in page}
-        for lead in self.document.recording.leads[:_DRAWN_LEADS]:
+        width_px = round(self.grid.area_of(0).width() * self.devicePixelRatioF())
+        for lead in small_view_leads(self.document.recording.leads)[:_DRAWN_LEADS]:
             lags = np.arange(*(round(lag_s * lead.fs_hz) for lag_s in _SHOWN_S))
             at = (round(beats.time_s[index[place]] * lead.fs_hz) for place in page)
             try:
@@ -233,7 +235,7 @@ class BeatsPage(Panel):
                 # Only a beat that would be clipped is drawn smaller.
                 low, high = min(low, 1.3 * usual_mv[0], -0.15), max(high, 1.3 * usual_mv[1], 0.15)
                 shares = np.linspace(0, 1, len(lags)), (wave_mv - low) / (high - low)
-                self._traces[place].append(shares)
+                self._traces[place].append(thinned(*shares, width_px))
 
     def _paint_beat(self, painter: QPainter, area: QRectF, place: int) -> None:
         if not (beats := self._beats) or self.index is None:

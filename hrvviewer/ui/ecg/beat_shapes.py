@@ -1,5 +1,7 @@
 """Single beats scaled to fit, off the paper: many superimposed, or one for a template."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -8,8 +10,15 @@ from PySide6.QtWidgets import QWidget
 
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.beats import BeatClass, Beats
+from hrvviewer.model.recording import Lead
 from hrvviewer.ui.ecg.painting import Sheet
 from hrvviewer.ui.theme import colour
+
+
+def small_view_leads(leads: Sequence[Lead]) -> list[Lead]:
+    """In the order in which small pictures take them: of a resting ECG, II and V1 come first."""
+    first = ("II", "V1") if len(leads) > 3 else ()
+    return sorted(leads, key=lambda lead: lead.name.upper() not in first)
 
 
 def paint_beat(painter: QPainter, area: QRectF, wave_mv: Floats, beat_class: BeatClass) -> None:

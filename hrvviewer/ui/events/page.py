@@ -202,7 +202,9 @@ class EventsPage(Panel):
         self.title.setText(f" {self.kind.title}: {self.grid.describe_page()}" if self.kind else "")
 
     def _shape(self, size: QSize) -> tuple[int, int]:
-        """From 3 by 4 to 4 by 5."""
+        """From 3 by 4 to 4 by 5, but a few events share the whole page."""
+        if self.grid.count <= 6:
+            return 2, 2 + (self.grid.count > 4)
         width, height = (lines * self.fontMetrics().height() for lines in _TILE_LINES)
         return min(max(size.width() // width, 3), 4), min(max(size.height() // height, 4), 5)
 

@@ -13,7 +13,7 @@ from hrvviewer.model.danger import WITHOUT_BEATS, Danger, colour_of
 from hrvviewer.model.recording import Lead
 from hrvviewer.model.spans import SpanKind
 from hrvviewer.ui.ecg import painting
-from hrvviewer.ui.ecg.beat_shapes import paint_classes
+from hrvviewer.ui.ecg.beat_shapes import paint_classes, small_view_leads
 from hrvviewer.ui.review.event_panel import sign_of
 from hrvviewer.ui.theme import colour
 
@@ -61,6 +61,7 @@ def paint_event(
     start_s = min((event.start_s + event.end_s - length_s) / 2, event.start_s - _CONTEXT_S)
     if event.end_s - event.start_s + 2 * _CONTEXT_S > length_s:
         start_s = event.start_s - 2 * _CONTEXT_S
+    start_s = max(start_s, 0)
     sheet = painting.Sheet(painter, paper, start_s, paper.width() / length_s)
     # A harmless event is only underlined, or a page of them would hide which strips are chosen.
     during = sheet.shade(event.start_s - 0.12, event.end_s + 0.12, name, 0.1 * bool(listed.danger))
@@ -88,4 +89,4 @@ def _clean_first(document: Document, start_s: float, end_s: float) -> list[Lead]
         for span in document.recording.spans
         if span.kind is SpanKind.NOISY_LEAD and span.start_s < end_s and span.end_s > start_s
     }
-    return sorted(document.recording.leads, key=lambda lead: lead.name in noisy)
+    return sorted(small_view_leads(document.recording.leads), key=lambda lead: lead.name in noisy)

@@ -88,7 +88,7 @@ class Workspace(QMainWindow):
         )
         self.docks = {(dock := panel.dock()).objectName(): dock for panel in docked}
         self.docks["timeline"].setFeatures(_Feature.DockWidgetMovable)
-        self._panels: list[Panel] = [self.header, self.key_scope, *docked]
+        self._panels: list[Panel] = [self.key_scope, *docked]
         self.layouts = DockLayout(self, self.docks)
         self._resized = QTimer(self, singleShot=True, interval=0)
         self._resized.timeout.connect(self.layouts.size_docks)
@@ -159,8 +159,8 @@ class Workspace(QMainWindow):
     def bind(self, runner: Runner) -> None:
         self._open = True
         runner.document.selection_changed.subscribe(self._show_selection)
-        # The map comes first, since the strip asks it which window to shade.
-        pages = self.map_panel, self.beats, self.events, self.ecg, self.report
+        # The header hears of results first. The strip asks the map which window to shade.
+        pages = self.header, self.map_panel, self.beats, self.events, self.ecg, self.report
         tabs = (panel for _, panel in self.trends.panels)
         for panel in [*pages, *tabs, *self._panels, *self.results.values()]:
             panel.bind(runner)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QMenu, QSpinBox, QToolButton
 
 from hrvviewer.analyses.protocol import RESEARCH_NOTICE
@@ -143,7 +143,8 @@ class MapPanel(Panel):
     def _show_selection(self) -> None:
         # The calipers announce every step of a drag, and a frame is too dear for that.
         if self.document.selection is not self._shown_selection:
-            self.redraw()
+            # A relabel drops the selection just before it outdates the map: that needs no frame.
+            QTimer.singleShot(0, self, self.redraw)
 
     def _selected(self, windows: Windows) -> Ints:
         self._shown_selection = selection = self.document.selection

@@ -86,7 +86,7 @@ class HeaderPanel(Panel):
             self.source.setText("The ECG has not been read to its end yet.")
         else:
             self.source.setText(f"Beats from {document.describe_beats()}")
-        measures = state.result.measures if state.result else {}
+        measures, shown = state.result.measures if state.result else {}, self.figures.text()
         self.figures.setText("    ".join(_figures(measures)) if measures else "…")
         urgent = list(_urgent(state.result)) if state.result else []
         self.urgent.setText("⚠ " + ", ".join(urgent))
@@ -102,6 +102,10 @@ class HeaderPanel(Panel):
             " AF includes flutter. Findings are for a physician to confirm."
         )
         self.figures.setToolTip(tool_tip(" ".join([about, *told])))
+        if self.figures.text() != shown and measures and (layout := self.layout()):
+            # Now, since the panels and analyses that waited for these figures come next.
+            layout.activate()
+            self.repaint()
 
 
 def _urgent(rhythm: Result) -> Iterator[str]:

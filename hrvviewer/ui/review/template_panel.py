@@ -12,7 +12,7 @@ from hrvviewer.document.editing.beat_groups import BeatGroup
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.errors import FileError
-from hrvviewer.ui.ecg.beat_shapes import paint_beat
+from hrvviewer.ui.ecg.beat_shapes import paint_beat, small_view_leads
 from hrvviewer.ui.ecg.tiles import Tiles
 from hrvviewer.ui.panels.base import Panel, make_dock
 from hrvviewer.ui.theme import colour
@@ -80,7 +80,10 @@ class TemplatePanel(Panel):
 
     def _typical_waves_mv(self, at: int) -> list[Floats]:
         if at not in self._waves_mv:
-            time_s, leads = self._time_s[self.groups[at].index], self.document.recording.leads
+            time_s, leads = (
+                self._time_s[self.groups[at].index],
+                small_view_leads(self.document.recording.leads),
+            )
             try:
                 self._waves_mv[at] = [typical_wave_mv(x, time_s)[1] for x in leads[:_DRAWN_LEADS]]
             except FileError:
