@@ -8,6 +8,7 @@ from hrvviewer.analyses.mcurve.age_reference import AgeReference
 from hrvviewer.analyses.mcurve.analysis import MCurveAnalysis
 from hrvviewer.analyses.overview import Overview
 from hrvviewer.analyses.parameters import Parameter
+from hrvviewer.analyses.patterns.analysis import PatternAnalysis
 from hrvviewer.analyses.protocol import Analysis, plugin_of
 from hrvviewer.analyses.return_map.analysis import ReturnMapAnalysis
 from hrvviewer.analyses.return_map.presence import PresenceAnalysis
@@ -77,6 +78,7 @@ def built_in_analyses() -> Registry:
             Templates(),
             Overview(),
             ReturnMapAnalysis(),
+            PatternAnalysis(),
             PresenceAnalysis(),
             CohortAnalysis(),
             MCurveAnalysis(),

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hrvviewer.analyses.return_map.cones import shadow_half_angle_rad
-from hrvviewer.analyses.return_map.lines import standard_lines
+from hrvviewer.analyses.return_map.lines import families, standard_lines
 from hrvviewer.document.document import Document
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.errors import SettingError
@@ -82,7 +82,7 @@ def test_a_gap_enters_the_published_phi_but_not_the_masked():
 
 def test_the_published_convention_says_where_it_stops():
     result = analyse(beat_recording(np.full(70_000, 0.5)), "return_map", convention="published")
-    assert result.notes[0] == "Only the first 65,535 intervals count, up to 09:06:07."
+    assert result.notes[0] == "Only the first 65,535 intervals count, up to +9:06:07."
 
 
 def test_phi_curve_runs_from_2_to_100_and_a_short_record_says_so():
@@ -142,3 +142,29 @@ def test_the_shadow_is_the_widest_projection_of_the_4d_cone():
     widest = np.arccos(-rim[:, 2] / np.linalg.norm(rim[:, :3], axis=1)).max()
     assert shadow_half_angle_rad(axis, 0.3) == pytest.approx(widest, rel=1e-3)
     assert shadow_half_angle_rad(axis, 0.8) is None
+
+
+@pytest.mark.parametrize("order", [3, 5, 9])
+def test_a_family_is_one_event_at_each_place_of_the_window(order):
+    by_family = families(standard_lines(order))
+    assert len({lines[0].title for lines in by_family.values()}) == len(by_family) == 10
+    assert len(by_family["B2_1"]) == order
+    for name, (first, *copies) in by_family.items():
+        assert first.name == name
+        for copy in copies:
+            shifts = [np.roll(first.intervals, step) for step in range(1, order)]
+            assert any(np.allclose(copy.intervals, shifted) for shifted in shifts)
+            assert copy.title == first.title
+
+
+def test_a_lines_pictured_intervals_lie_in_its_cone():
+    for line in standard_lines(5):
+        result = analyse(beat_recording(0.8 * np.array(line.intervals)), "return_map")
+        assert len(result.detail.members(line.name)) == 1
+
+
+def test_a_family_counts_the_windows_of_all_its_copies():
+    result = analyse(with_premature_beats(7), "return_map")
+    rows = [row for row in result.tables["presences"].records() if row["family"] == "B1"]
+    assert [row["hits"] for row in rows] == [7, 7, 7]
+    assert len(result.detail.family_members("B1")) == 21

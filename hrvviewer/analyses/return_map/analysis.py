@@ -163,10 +163,11 @@ def _presence_table(return_map: ReturnMap) -> Table:
     columns = (
         Column("line", "Line"),
         Column("presence_percent", "Presence (%)"),
-        Column("hits", "Hits"),
+        Column("hits", "Windows"),
         Column("tolerance_rad", "Tolerance (rad)"),
         Column("direction", "Direction"),
         Column("meaning", "Pattern"),
+        Column("family", "Family"),
     )
     rows = tuple(
         (
@@ -176,6 +177,7 @@ def _presence_table(return_map: ReturnMap) -> Table:
             return_map.tolerance_rad[name],
             cone.line.direction_text,
             cone.line.meaning,
+            cone.line.family,
         )
         for name, cone in return_map.cones.items()
     )

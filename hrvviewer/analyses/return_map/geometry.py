@@ -76,6 +76,11 @@ class ReturnMap:
     def presence_percent(self, name: str) -> float:
         return presence_percent(len(self._members[name]), len(self.windows), self.windows.order)
 
+    def family_members(self, family: str) -> Ints:
+        """The windows in any of a line's shifted copies, each once and ascending."""
+        names = [name for name, cone in self.cones.items() if cone.line.family == family]
+        return np.unique(np.concatenate([self._members[name] for name in names]))
+
     @cached_property
     def _members(self) -> dict[str, Ints]:
         return {name: cone.members(self.tolerance_rad[name]) for name, cone in self.cones.items()}

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -13,20 +13,50 @@ from hrvviewer.model.errors import SettingError
 
 MAIN_LINES = ("A1+", "A1-", "A2+", "A2-", "B1", "B2", "B2_1")
 TOLERANCE_LIMITS_RAD = (0.001, 1.0)
+LONGEST_NAME = 24
 _SHOWN_COMPONENTS = 7
+_PICTURED_DEPARTURE = 0.4
+_FAMILY_TITLES = {
+    "A1+": "Speeding up",
+    "A1-": "Slowing down",
+    "A2+": "Breathing, slow first",
+    "A2-": "Breathing, fast first",
+    "B1": "Early beat, full pause",
+    "B2": "Pause, then faster",
+    "B2_1": "Pause or dropped beat",
+    "B1-": "Late beat, then on time",
+    "B2-": "Early beat, then slower",
+    "B2_1-": "Early beat, no pause",
+}
 _RESERVED_NAME = re.compile(r"A[12][+-]|B[123](_\d+)?-?|phi.*|windows")
-_OWN_NAME = re.compile(r"[^=;\x00-\x1f]{1,24}")
+_OWN_NAME = re.compile(rf"[^=;\x00-\x1f]{{1,{LONGEST_NAME}}}")
 
 
 @dataclass(frozen=True)
 class MapLine:
-    """`direction` has N − 1 components. `colour` is a name from the palette."""
+    """`direction` has N − 1 components. `colour` is a name from the palette.
+
+    Lines that are shifted copies of one event share a `family`, which is the name of the first,
+    and a `title` in a cardiologist's words. An own line's name is its family and title too.
+    """
 
     name: str
     direction: tuple[float, ...]
     meaning: str
     colour: str
     own: bool = False
+    family: str = ""
+    title: str = ""
+
+    def __post_init__(self) -> None:
+        for field in ("family", "title"):
+            object.__setattr__(self, field, getattr(self, field) or self.name)
+
+    @cached_property
+    def intervals(self) -> tuple[float, ...]:
+        """N intervals on the line, for a small picture. They average 1, within 0.6 to 1.4."""
+        delta = np.append(self.axis, -self.axis.sum())
+        return tuple((1 + _PICTURED_DEPARTURE * delta / abs(delta).max()).tolist())
 
     @cached_property
     def axis(self) -> Floats:
@@ -45,42 +75,63 @@ def standard_lines(order: int) -> tuple[MapLine, ...]:
         return ()
     place = np.arange(1, order)
 
-    def line(name: str, direction: Floats, meaning: str, colour: str) -> MapLine:
-        return MapLine(name, tuple(direction.round(12).tolist()), meaning, f"line_{colour}")
+    def line(name: str, direction: Floats, meaning: str, colour: str, family: str = "") -> MapLine:
+        components, family = tuple(direction.round(12).tolist()), family or name
+        title = _FAMILY_TITLES[family]
+        return MapLine(name, components, meaning, f"line_{colour}", family=family, title=title)
 
     def lone(position: int, height: int) -> Floats:
         return np.where(place == position, height, -1.0)
 
+    def abrupt(sign: int) -> list[MapLine]:
+        """The B lines, or their negatives, in which long and short are swapped."""
+        paired, leading, length = (
+            ("premature beat with compensation", "pause, then faster beats", "long")
+            if sign > 0
+            else ("late beat with compensation", "premature beat, then slower beats", "short")
+        )
+        rows = [
+            (
+                "B1" if early == 1 else f"B1_{early}",
+                1.0 * (place == early + 1) - (place == early),
+                f"{paired}, at interval {early}",
+                "B1",
+                "B1",
+            )
+            for early in range(1, order - 1)
+        ]
+        rows += [
+            ("B2", lone(1, order - 2), leading, "B2", "B2"),
+            ("B2_1", lone(1, order - 1), f"lone {length} interval, first", "B2_lone", "B2_1"),
+            ("B2_2", lone(order, order - 1), f"lone {length} interval, last", "B2_lone", "B2_1"),
+        ]
+        rows += [
+            (f"B3_{at}", lone(at, order - 1), f"lone {length} interval, at {at}", "B3", "B2_1")
+            for at in range(2, order)
+        ]
+        minus = "-" * (sign < 0)
+        return [
+            line(name + minus, sign * d, meaning, "negative" if minus else colour, family + minus)
+            for name, d, meaning, colour, family in rows
+        ]
+
     ramp, wave = (order + 1) / 2 - place, np.sin(2 * np.pi * place / order)
-    smooth = [
+    return (
         line("A1+", ramp, "smooth speeding up", "A1+"),
         line("A1-", -ramp, "smooth slowing down", "A1-"),
         line("A2+", wave, "breathing wave, long intervals first", "A2+"),
         line("A2-", -wave, "breathing wave, short intervals first", "A2-"),
-    ]
-    abrupt = [
-        line(
-            "B1" if early == 1 else f"B1_{early}",
-            1.0 * (place == early + 1) - (place == early),
-            f"premature beat with compensation, at interval {early}",
-            "B1",
-        )
-        for early in range(1, order - 1)
-    ]
-    abrupt += [
-        line("B2", lone(1, order - 2), "pause, then faster beats", "B2"),
-        line("B2_1", lone(1, order - 1), "lone long interval, first", "B2_lone"),
-        line("B2_2", lone(order, order - 1), "lone long interval, last", "B2_lone"),
-    ]
-    abrupt += [
-        line(f"B3_{long}", lone(long, order - 1), f"lone long interval, at {long}", "B3")
-        for long in range(2, order)
-    ]
-    negatives = [
-        line(f"{b.name}-", -np.array(b.direction), f"{b.name}, long and short swapped", "negative")
-        for b in abrupt
-    ]
-    return (*smooth, *abrupt, *negatives)
+        *abrupt(1),
+        *abrupt(-1),
+    )
+
+
+def families(lines: Iterable[MapLine]) -> dict[str, tuple[MapLine, ...]]:
+    """The lines by family, in their order."""
+    found: dict[str, tuple[MapLine, ...]] = {}
+    for line in lines:
+        found[line.family] = (*found.get(line.family, ()), line)
+    return found
 
 
 def _entries(text: str, example: str) -> dict[str, str]:

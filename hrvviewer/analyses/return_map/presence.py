@@ -57,6 +57,7 @@ class PresenceAnalysis(Analysis):
         ]
         chance = chance_levels(return_map, settings["min_amplitude_ms"], settings["seed"], progress)
         low, high = bootstrap_interval(return_map, settings["seed"])
+        hits = {name: len(return_map.members(name)) for name in return_map.cones}
         uncertainty = Table(
             "Chance level and 95 % interval",
             (
@@ -65,9 +66,10 @@ class PresenceAnalysis(Analysis):
                 Column("low_percent", "95 % from"),
                 Column("high_percent", "95 % to"),
                 Column("chance_percent", "Chance level (%)"),
+                Column("hits", "Windows"),
             ),
             tuple(
-                (name, return_map.presence_percent(name), *map(float, figures))
+                (name, return_map.presence_percent(name), *map(float, figures), hits[name])
                 for name, *figures in zip(return_map.cones, low, high, chance, strict=True)
             ),
         )

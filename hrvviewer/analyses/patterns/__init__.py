@@ -1,0 +1,1 @@
+"""The patient's own patterns in the return map."""
