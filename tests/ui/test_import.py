@@ -72,8 +72,10 @@ def test_events_are_marked_and_can_be_stepped_through(window, settle, tmp_path):
 
     def shows_marker():
         image = window.workspace.strip.paper.grab().toImage()
-        row = image.height() // 2
-        return colour("marker").rgb() in [image.pixel(x, row) for x in range(image.width())]
+        foot = range(image.height() - 40, image.height(), 2)
+        return colour("marker").rgb() in {
+            image.pixel(x, y) for x in range(image.width()) for y in foot
+        }
 
     assert not shows_marker()
     window.menus.actions["Next diary entry"].trigger()

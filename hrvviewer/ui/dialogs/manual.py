@@ -12,7 +12,8 @@ from hrvviewer.ui.theme import colour
 from hrvviewer.ui.widgets.basics import column, row
 
 _ORDER = (
-    *("reviewing", "ecg", "report", "rhythm", "hrv", "methods", "formats", "command-line"),
+    *("reviewing", "ecg", "report", "rhythm", "conduction", "pacing", "apnoea", "hrv"),
+    *("methods", "formats", "command-line"),
     *(
         "scripting",
         "plugins",
