@@ -33,6 +33,8 @@ def run(options: argparse.Namespace) -> None:
         **recording.facts(),
         "Beats": f"{len(recording.beats):,}" if recording.beats else "none",
     }
+    details = {"Born": recording.patient.birth_date, "Pacemaker": recording.patient.pacemaker}
+    facts |= {title: str(value) for title, value in details.items() if value}
     for title, value in facts.items():
         print(f"{title:<12}{value}")
     if gaps := [span for span in recording.spans if span.kind is SpanKind.GAP]:

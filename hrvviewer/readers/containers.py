@@ -53,6 +53,11 @@ def xml_elements(path: Path, data: bytes, wanted: str) -> Iterator[Element]:
 
     Each is valid until the next is asked for: nothing is kept of the rest of the document.
     """
+    return (element for _, element in placed_xml_elements(path, data, wanted))
+
+
+def placed_xml_elements(path: Path, data: bytes, wanted: str) -> Iterator[tuple[str, Element]]:
+    """As `xml_elements`, each with the tag of its parent."""
     text = decode(data).lstrip()
     if "<!DOCTYPE" in text:
         raise FileError(path, "this is a web page, or XML with a document type, which is not read")
@@ -76,7 +81,7 @@ def xml_elements(path: Path, data: bytes, wanted: str) -> Iterator[Element]:
                     continue
                 parents.pop()
                 if element is kept:
-                    yield element
+                    yield parents[-1].tag if parents else "", element
                     kept = None
                 if kept is None and parents:
                     del parents[-1][:]

@@ -8,13 +8,19 @@ from functools import partial
 from pathlib import Path
 
 from hrvviewer.model.errors import AmbiguousFileError, FileError
-from hrvviewer.model.import_options import HIGHEST_RATE_HZ, Content, ImportOptions
+from hrvviewer.model.import_options import (
+    HIGHEST_RATE_HZ,
+    LOWEST_DETECTION_RATE_HZ,
+    Content,
+    ImportOptions,
+)
 from hrvviewer.model.recording import LONGEST_RECORDING_S, Recording
-from hrvviewer.readers import ishne
+from hrvviewer.readers import exchange, ishne
 from hrvviewer.readers.containers import member_names
-from hrvviewer.readers.edf import is_edf, read_edf
+from hrvviewer.readers.edf import is_edf, read_edf, signal_overview
 from hrvviewer.readers.files import ZIP_MARK
 from hrvviewer.readers.leads import MOST_LEADS
+from hrvviewer.readers.marks import with_diary
 from hrvviewer.readers.rr import fit, mibf, sections, xml
 from hrvviewer.readers.table import Preview, preview_table, read_beat_list, read_table
 from hrvviewer.readers.table.xlsx import WORKBOOK
@@ -23,18 +29,16 @@ from hrvviewer.readers.wfdb import find_header, read_lone_annotations, read_wfdb
 
 _Reader = Callable[[Path, ImportOptions], Recording]
 HEAD_BYTES = 4096
-_MOST_MARKERS = 10_000
 _READABLE = (
-    "hrvviewer reads WFDB, ISHNE, EDF and BDF, the files of heart-rate monitors, "
-    "and tables of RR intervals or ECG samples"
+    "hrvviewer reads WFDB, ISHNE, EDF and BDF, DICOM and HL7 aECG, "
+    "the files of heart-rate monitors, and tables of RR intervals or ECG samples"
 )
 _FOREIGN = (
-    (0, b"%PDF-", "a PDF document"),
-    (0, b"\xd0\xcf\x11\xe0", "an old or locked Office file (save it as .xlsx or CSV)"),
-    (0, b"\x1f\x8b\x08", "a gzip archive (unpack it first)"),
-    (0, b"\x00\x05\x16\x07", "a Mac's note about another file (open the one without ._)"),
-    (0, b"MATLAB 5", "a MATLAB file without a WFDB header beside it"),
-    (128, b"DICM", "a DICOM file"),
+    (b"%PDF-", "a PDF document"),
+    (b"\xd0\xcf\x11\xe0", "an old or locked Office file (save it as .xlsx or CSV)"),
+    (b"\x1f\x8b\x08", "a gzip archive (unpack it first)"),
+    (b"\x00\x05\x16\x07", "a Mac's note about another file (open the one without ._)"),
+    (b"MATLAB 5", "a MATLAB file without a WFDB header beside it"),
 )
 
 
@@ -59,19 +63,27 @@ def admitted(path: Path, recording: Recording, options: ImportOptions) -> Record
     if options != ImportOptions() and recording.import_options is None:
         unused = "The import options were not used: this file says itself what it holds."
         recording = replace(recording, warnings=(*recording.warnings, unused))
-    return _with_tidy_markers(recording)
+    rate_hz = max((lead.fs_hz for lead in recording.leads), default=0)
+    if 0 < rate_hz < LOWEST_DETECTION_RATE_HZ and not recording.beats:
+        slow = f"The ECG has {rate_hz:g} Hz; detecting beats needs {LOWEST_DETECTION_RATE_HZ} Hz."
+        recording = replace(recording, warnings=(*recording.warnings, slow))
+    return with_diary(recording)
 
 
 def preview_file(path: Path, options: ImportOptions) -> Preview:
     """What `options` make of a file; of a table, only the beginning is read."""
+    preview = Preview()
     try:
-        if _reader_for(path) in (read_table, _read_text_table):
+        if (reader := _reader_for(path)) in (read_table, _read_text_table):
             return preview_table(path, options)
-        return Preview(recording=read_recording(path, options=options))
+        if reader is read_edf:
+            labels, rows = signal_overview(path)
+            preview = Preview(headings=labels, rows=rows, content=Content.ECG)
+        return replace(preview, recording=read_recording(path, options=options))
     except AmbiguousFileError as error:
-        return Preview(problem=error.doubt)
+        return replace(preview, problem=error.doubt)
     except FileError as error:
-        return Preview(problem=error.cause)
+        return replace(preview, problem=error.cause)
     except OSError as error:
         return Preview(problem=FileError(path, error).cause)
 
@@ -85,6 +97,8 @@ def _reader_for(path: Path) -> _Reader:
         head = file.read(HEAD_BYTES)
     if not head:
         raise FileError(path, "the file is empty")
+    if exchange.is_dicom(head):
+        return _without_options(exchange.read_dicom)
     if head.startswith((ishne.SIGNAL_MARK, ishne.ANNOTATION_MARK)):
         return _without_options(ishne.read_ishne)
     if is_edf(head):
@@ -94,7 +108,7 @@ def _reader_for(path: Path) -> _Reader:
     if head.startswith(ZIP_MARK):
         is_workbook = WORKBOOK in member_names(path)
         return read_table if is_workbook else _without_options(xml.read_zipped_xml)
-    foreign = next((name for at, mark, name in _FOREIGN if head.startswith(mark, at)), None)
+    foreign = next((name for mark, name in _FOREIGN if head.startswith(mark)), None)
     is_text = looks_like_text(head)
     if header_path := find_header(path, is_text=is_text or bool(foreign)):
         return _without_options(partial(read_wfdb, header_path=header_path))
@@ -107,6 +121,7 @@ def _reader_for(path: Path) -> _Reader:
 
 def _text_reader(text: str) -> _Reader:
     for recognises, read in (
+        (exchange.is_aecg, exchange.read_aecg),
         (xml.is_xml, xml.read_xml),
         (sections.is_hrm, sections.read_hrm),
         (sections.is_sdf, sections.read_sdf),
@@ -146,19 +161,3 @@ def _check_limits(path: Path, recording: Recording) -> None:
         raise FileError(path, f"{len(recording.leads)} leads are beyond the limit of {MOST_LEADS}")
     if (rate_hz := max((lead.fs_hz for lead in recording.leads), default=0)) > HIGHEST_RATE_HZ:
         raise FileError(path, f"a sampling rate of {rate_hz:g} Hz is beyond the limit of 100 kHz")
-
-
-def _with_tidy_markers(recording: Recording) -> Recording:
-    markers = sorted(recording.markers, key=lambda marker: marker.time_s)
-    # A note such as "recording ends" may fall just outside.
-    within = [marker for marker in markers if -1 <= marker.time_s <= recording.duration_s + 1]
-    warnings = list(recording.warnings)
-    if outside := len(markers) - len(within):
-        warnings.append(f"{outside} event(s) lie outside the recording and are left out.")
-    if len(within) > _MOST_MARKERS:
-        warnings.append(f"Only the first {_MOST_MARKERS:,} of {len(within):,} events are kept.")
-    kept = (
-        replace(marker, time_s=min(max(marker.time_s, 0.0), recording.duration_s))
-        for marker in within[:_MOST_MARKERS]
-    )
-    return replace(recording, markers=tuple(kept), warnings=tuple(warnings))

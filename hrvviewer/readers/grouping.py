@@ -9,6 +9,7 @@ from hrvviewer.model.errors import FileError
 from hrvviewer.readers import ishne
 from hrvviewer.readers.dispatch import HEAD_BYTES
 from hrvviewer.readers.edf import is_edf
+from hrvviewer.readers.exchange import is_dicom
 from hrvviewer.readers.files import ZIP_MARK, folded, read_head
 from hrvviewer.readers.rr.fit import is_fit
 from hrvviewer.readers.table import read_beat_list
@@ -60,7 +61,7 @@ def _named_by(header_path: Path) -> list[Path]:
 
 def _is_wfdb_data(head: bytes) -> bool:
     marked = head.startswith((ishne.SIGNAL_MARK, ishne.ANNOTATION_MARK, ZIP_MARK))
-    return not (marked or is_edf(head) or is_fit(head) or looks_like_text(head))
+    return not (marked or is_dicom(head) or is_edf(head) or is_fit(head) or looks_like_text(head))
 
 
 def _holds_beats(path: Path, head: bytes) -> bool:

@@ -20,16 +20,31 @@ _UNITS = {
     "samples": r"samples?",
 }
 _ECG = re.compile(r"e[ck]g|electrocardio|экг|心电|心電")
-_STANDARD_LEAD = re.compile(
-    r"((lead|mod\.?) ?)?((ml|d)?i{1,3}|av[rlf]|v[1-9]?|v[3-6]r|mcl[1-6]?|c[mcs][1-6]|v[xyz]|[xyz]"
-    r"|es|as|ai)"
+LEAD_WORD = (
+    r"lead|ableitung|d[ée]rivation|deriva(?:ci[óo]n|zione|ção)|afleiding|avledning|afledning"
+    r"|kytkentä|odprowadzenie|svod|отведение|誘導|导联|導程|유도"
 )
+_ELECTRODES = r"(?:ra|la|ll|vx|v[1-6])-(?:ra|la|ll|rl|wct)"
+_STANDARD_LEAD = re.compile(
+    rf"(({LEAD_WORD}|mod\.?|bipolar|frank) ?|第)?"
+    r"((ml|d)?i{1,3}|a?v[rlf]|v[1-9]?|v[3-6]r|mcl[1-6]?|c[mcs][1-6]|v[xyz]|[xyz]"
+    rf"|es|as|ai|{_ELECTRODES})( ?({LEAD_WORD}|bipolar))?|generic bipolar( \d+)?"
+)
+_NAMELESS = re.compile(r"(ch|chan|channel|kanal|lead|sig|signal|unknown|bipolar)? ?[-#.]? ?\d*")
 _OTHER_SIGNAL = re.compile(
     r"resp|pleth|ppg|spo2|sao2|co2|eeg|emg|eog|eda|gsr|acc|gyro|temp|flow|press|pcg|marker|batter"
-    r"|snore|\b(abp|art|n?i?bp|pap|cvp|icp|hr|hrv|rr|pulse)\b"
+    r"|snore|imped|\b(abp|art|n?i?bp|pap|cvp|icp|hr|hrv|rr|pulse)\b|^(rsp|skt)"
     r"|^(fp[12z]|[fcpo]z|[fo][1-8]|[cpt][3-8])(-\w+)?$"
 )
-_ABOUT_THE_ECG = re.compile(r"\b(hr|rr|rate|bpm|quality|status|resp\w*|time\w*|peaks?)\b")
+# What a recorder derives from an ECG, or says of its electrodes, is named after it.
+_ABOUT_THE_ECG = re.compile(
+    r"imped|quality|status|resp|contact|batter|marker|trigger|(e[ck]g|leads?)[ -]?(off|fail)"
+    r"|(?<![a-z])(hr|hrv|rr|rate|bpm|peaks?|onsets?|offsets?|phase|imp|loff|sqi|edr|flags?"
+    r"|events?|(?<!filter )(?<!notch )off)(?![a-z])"
+)
+_TIME = re.compile(r"\btime")
+_OTHER_UNIT = re.compile(r"[km]?(ohms?|ω)|bpm|1?/min|%|hz|mmhg")
+_LONGEST_LEAD_NAME = 20
 
 
 def plain(text: str) -> str:
@@ -44,7 +59,8 @@ def unit_named(text: str) -> str | None:
 
 
 def says_ecg(name: str) -> bool:
-    return bool(_ECG.search(plain(name))) and not _ABOUT_THE_ECG.search(plain(name))
+    words = plain(name)
+    return bool(_ECG.search(words)) and not (_ABOUT_THE_ECG.search(words) or _TIME.search(words))
 
 
 def is_standard_lead(name: str) -> bool:
@@ -52,7 +68,24 @@ def is_standard_lead(name: str) -> bool:
 
 
 def is_other_signal(name: str) -> bool:
-    return bool(_OTHER_SIGNAL.search(plain(name))) and not says_ecg(name)
+    words = plain(name)
+    return bool((_ABOUT_THE_ECG if _ECG.search(words) else _OTHER_SIGNAL).search(words))
+
+
+def is_nameless(name: str) -> bool:
+    """Such as "Ch 1", which may be anything."""
+    return bool(_NAMELESS.fullmatch(plain(name)))
+
+
+def is_other_unit(unit: str) -> bool:
+    """One that no ECG has, whatever its name."""
+    return bool(_OTHER_UNIT.fullmatch(plain(unit)) or unit_named(unit) in ("s", "ms"))
+
+
+def short_lead_name(name: str) -> str:
+    """A device's long title would not fit beside a strip; its pair of electrodes does."""
+    pair = re.search(rf"(?<![a-z]){_ELECTRODES}(?![a-z])", name, re.IGNORECASE)
+    return pair[0] if pair and len(name) > _LONGEST_LEAD_NAME else name
 
 
 def listed(names: Sequence[str], most: int = 12) -> str:

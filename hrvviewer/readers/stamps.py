@@ -5,6 +5,9 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
+
+from hrvviewer.model.arrays import Floats
 from hrvviewer.model.clock import DAY_S, HOUR_S, Clock
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -13,6 +16,9 @@ UNIX_RANGE_S = (6e8, 4e9)
 """1989 to 2096: a number in this range is a moment rather than an elapsed time."""
 
 _LONGEST_TEXT = 64
+_CHANGE_HOURS = range(5)
+_CHANGE_MONTHS = (3, 4, 9, 10, 11)
+_LATE_STAMP_S = 4.0
 _STAMP = re.compile(
     r"(?:(?P<date>.*?\d)(?:,? +|[t_]))?(?P<hour>\d{1,3}):(?P<minute>[0-5]\d)"
     r"(?::(?P<second>[0-5]?\d))?(?:[.,:](?P<fraction>\d{1,9}))? ?(?P<half>[ap]m)?"
@@ -107,8 +113,36 @@ def unix_clock(unix_s: float, utc_offset_s: int | None = None) -> tuple[Clock, l
     return Clock(moment.time(), moment.date(), utc_offset_s or 0), warnings
 
 
+def without_clock_changes(since_s: Floats, start: Clock) -> tuple[Floats, list[str]]:
+    """Local times with daylight saving taken out: a jump of an hour, on the hour, at night."""
+    steps_s, warnings = np.diff(since_s, prepend=0), []
+    ordinary_s = steps_s[(steps_s > 0) & (steps_s < HOUR_S / 2)]
+    slack_s = _LATE_STAMP_S + (float(np.median(ordinary_s)) if len(ordinary_s) else 0)
+    shift_s = np.zeros(len(since_s))
+    for row in np.flatnonzero(np.abs(np.abs(steps_s) - HOUR_S) <= slack_s).tolist():
+        before_s = start.offset_s + float(since_s[row - 1])
+        day, hour = divmod(hours := round(before_s / HOUR_S), 24)
+        if abs(before_s - hours * HOUR_S) > slack_s or hour not in _CHANGE_HOURS:
+            continue
+        date = start.start_date and dt.date.fromordinal(
+            min(max(start.start_date.toordinal() + day, 1), dt.date.max.toordinal())
+        )
+        if date is None or date.month in _CHANGE_MONTHS:
+            shift_s[row] = np.sign(steps_s[row]) * HOUR_S
+            warnings.append(
+                f"The jump of one hour at {hour:02d}:00 is taken for the clock change of daylight "
+                "saving, not for a gap. Later times are shown as if the clocks had not changed."
+            )
+    return since_s - np.cumsum(shift_s), list(dict.fromkeys(warnings))
+
+
 def age_years(born: dt.date | None, recorded: dt.date | None) -> float | None:
     if not (born and recorded):
         return None
     years = recorded.year - born.year - ((recorded.month, recorded.day) < (born.month, born.day))
     return float(years) if 0 <= years <= 125 else None
+
+
+def birth_date(born: dt.date | None, recorded: dt.date | None) -> dt.date | None:
+    """None for a date that gives no possible age, as placeholders do."""
+    return born if recorded is None or age_years(born, recorded) is not None else None

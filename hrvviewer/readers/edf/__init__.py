@@ -5,6 +5,6 @@ whole. The tests compare with it wherever it is right.
 """
 
 from hrvviewer.readers.edf.header import is_edf
-from hrvviewer.readers.edf.record import read_edf
+from hrvviewer.readers.edf.record import read_edf, signal_overview
 
-__all__ = ["is_edf", "read_edf"]
+__all__ = ["is_edf", "read_edf", "signal_overview"]

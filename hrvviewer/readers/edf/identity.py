@@ -6,7 +6,7 @@ import re
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.recording import Patient
 from hrvviewer.readers.edf.header import Header
-from hrvviewer.readers.stamps import age_years, parse_dates
+from hrvviewer.readers.stamps import age_years, birth_date, parse_dates
 
 _ANONYMISED_DATE = dt.date(1985, 1, 1)
 _THREE_PARTS = re.compile(r"(\d\d?)\D+(\d\d?)\D+(\d\d?)")
@@ -48,6 +48,7 @@ def read_patient(header: Header, recorded: dt.date | None) -> Patient:
             age_years=age_years(_date(born), recorded),
             sex={"M": "male", "F": "female"}.get(sex.upper()),
             identifier=code or None,
+            birth_date=birth_date(_date(born), recorded),
         )
     return Patient(name=re.sub(r"(^| )X( X)*$", "", header.patient_field) or None)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hrvviewer.model.arrays import Floats
-from hrvviewer.model.errors import FileError
+from hrvviewer.model.errors import AmbiguousFileError, FileError
 from hrvviewer.model.import_options import MV_PER_UNIT, ImportOptions
 from hrvviewer.model.recording import Lead, Marker, Recording
 from hrvviewer.readers import names
@@ -23,9 +23,9 @@ from hrvviewer.readers.leads import (
     unit_warnings,
     with_gaps,
 )
+from hrvviewer.readers.marks import with_marked_beats
 from hrvviewer.readers.rr.series import Series, series_recording
 
-_NAMELESS = re.compile(r"(ch|chan|channel|kanal|lead|sig|signal)? ?[-#.]? ?\d*")
 _BUTTON = re.compile(r"(patient |event )?(markers?|events?|button)")
 _INTERVALS = re.compile(r"hrv|r-?ri?|ibi")
 _MOST_NAMELESS_LEADS = 12
@@ -34,7 +34,7 @@ _LOWEST_ECG_RATE_HZ = 50
 
 def read_edf(path: Path, options: ImportOptions) -> Recording:
     header = read_header(path)
-    signals = [s for s in header.signals if s.samples and not s.holds_annotations]
+    signals = _sampled(header)
     if not signals:
         raise FileError(path, "this EDF file holds no ECG, only annotations")
     if not header.record_s:
@@ -50,13 +50,12 @@ def read_edf(path: Path, options: ImportOptions) -> Recording:
         recording = series_recording(path, "edf", stored)
     else:
         labels = names.listed([signal.label for signal in signals])
-        raise FileError(
-            path, f"it holds no ECG, only {labels}; if one of them is an ECG, name it with --column"
-        )
+        doubt = f"it holds no ECG, only {labels}"
+        raise AmbiguousFileError(path, doubt, "if one of them is an ECG, name it with --column")
     clock, start_warnings = read_start(header, timeline.first_record_s)
     warnings += [*header.warnings, *start_warnings, *timeline.warnings, *recording.warnings]
     chose = options.columns or options.unit
-    return replace(
+    recording = replace(
         recording,
         format="bdf" if header.sample_bytes == 3 else "edf",
         clock=clock,
@@ -65,6 +64,19 @@ def read_edf(path: Path, options: ImportOptions) -> Recording:
         markers=(*timeline.markers, *_button_presses(header, signals, timeline)),
         import_options=ImportOptions(columns=options.columns, unit=options.unit) if chose else None,
     )
+    return with_marked_beats(recording) if chosen else recording
+
+
+def signal_overview(path: Path) -> tuple[tuple[str, ...], tuple[tuple[str, ...], ...]]:
+    """The signals' labels, and rows with their units and rates, for the user to choose by."""
+    header = read_header(path)
+    signals = _sampled(header) if header.record_s else []
+    rates = tuple(f"{signal.samples / header.record_s:g} Hz" for signal in signals)
+    return tuple(signal.label for signal in signals), (tuple(s.unit for s in signals), rates)
+
+
+def _sampled(header: Header) -> list[Signal]:
+    return [signal for signal in header.signals if signal.samples and not signal.holds_annotations]
 
 
 def _choose_ecg(
@@ -87,13 +99,13 @@ def _choose_ecg(
         hinted = names.says_ecg(signal.transducer) and not names.is_other_signal(signal.label)
         return hinted and is_voltage(signal)
 
-    if named := [s for s in signals if is_ecg(s) and names.unit_named(s.unit) not in ("s", "ms")]:
+    if named := [s for s in signals if is_ecg(s) and not names.is_other_unit(s.unit)]:
         return named, []
     nameless = [
         signal
         for signal in signals
         if is_voltage(signal)
-        and _NAMELESS.fullmatch(names.plain(signal.label))
+        and names.is_nameless(signal.label)
         and not names.is_other_signal(signal.transducer)
         and signal.samples / header.record_s >= _LOWEST_ECG_RATE_HZ
     ]

@@ -10,7 +10,7 @@ from hrvviewer.model.clock import Clock
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.recording import Patient
 from hrvviewer.readers.files import read_range
-from hrvviewer.readers.stamps import age_years
+from hrvviewer.readers.stamps import age_years, birth_date
 from hrvviewer.readers.text import field_text
 
 SIGNAL_MARK, ANNOTATION_MARK = b"ISHNE1.0", b"ANN  1.0"
@@ -23,6 +23,10 @@ _LEAD_NAMES = dict(enumerate(
 ))  # fmt: skip
 _PLACEHOLDER_DATE = dt.date(2000, 1, 1)
 _OFTEN_DISCONNECTED = 5
+_PACEMAKERS = dict(enumerate(
+    ("type unknown", "single chamber, unipolar", "dual chamber, unipolar",
+     "single chamber, bipolar", "dual chamber, bipolar"), start=1
+))  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,7 @@ def read_header(path: Path) -> Header:
     if checksum not in (computed, computed >> 8 | (computed & 255) << 8):
         fault = "is wrong, so the header may be damaged" if checksum else "is not filled in"
         warnings.append(f"The header's checksum {fault}.")
-    if 1 <= shorts(230)[0] <= 5:
+    if pacemaker := _PACEMAKERS.get(shorts(230)[0]):
         warnings.append("The header says that the patient has a pacemaker.")
     warnings += [
         f"The recorder rates lead {number} as disconnected for over 10 % of the time."
@@ -77,12 +81,14 @@ def read_header(path: Path) -> Header:
         if quality == _OFTEN_DISCONNECTED
     ]
     born = _date(*shorts(132, 3))
-    dated = _PLACEHOLDER_DATE not in (born, clock.start_date)
+    born, recorded = (None if day == _PLACEHOLDER_DATE else day for day in (born, clock.start_date))
     patient = Patient(
         name=f"{field_text(fixed[28:68])} {field_text(fixed[68:108])}".strip() or None,
-        age_years=age_years(born, clock.start_date) if dated else None,
+        age_years=age_years(born, recorded),
         sex={1: "male", 2: "female"}.get(shorts(128)[0]),
         identifier=field_text(fixed[108:128]) or None,
+        birth_date=birth_date(born, recorded),
+        pacemaker=pacemaker,
     )
     return Header(
         path=path,

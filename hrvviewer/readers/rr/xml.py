@@ -27,7 +27,7 @@ def read_xml(path: Path) -> Recording:
     check_size(path, path.stat().st_size)
     if recording := _read(path, path.read_bytes()):
         return recording
-    raise FileError(path, "this XML holds no RR intervals (R-R, IBI or IBIData)")
+    raise FileError(path, "this XML is no aECG, and holds no RR intervals (R-R, IBI or IBIData)")
 
 
 def read_zipped_xml(path: Path) -> Recording:

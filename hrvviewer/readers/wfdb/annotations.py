@@ -11,7 +11,7 @@ from hrvviewer.model.errors import FileError
 from hrvviewer.readers.text import field_text
 
 _LAST_CODE = 49
-_SKIP, _SUBTYPE, _TEXT = 59, 61, 63
+_SKIP, _SUBTYPE, _CHANNEL, _TEXT = 59, 61, 62, 63
 _LARGEST_BYTES = 64 * 2**20
 _RESOLUTION = re.compile(r"## time resolution: *(\d{1,6}(?:\.\d{0,12})?)")
 
@@ -21,6 +21,7 @@ class Annotations:
     """Entries in order of time. `texts` maps an entry's index to its text.
 
     `own_rate` is set if the file gives its rate itself, rather than taking the header's.
+    `channel` is the number of the signal that each entry is about; None if the file names none.
     """
 
     path: Path
@@ -30,6 +31,7 @@ class Annotations:
     subtype: Ints
     texts: dict[int, str]
     own_rate: bool = False
+    channel: Ints | None = None
 
 
 def read_annotations(path: Path, frame_rate_hz: float) -> Annotations:
@@ -49,6 +51,7 @@ def read_annotations(path: Path, frame_rate_hz: float) -> Annotations:
     is_entry = codes < _SKIP
     steps = np.where(is_entry, fields, 0)
     subtypes: dict[int, int] = {}
+    channels: dict[int, int] = {}
     texts: dict[int, str] = {}
 
     # Only the modifier words need walking in order: their payload can look like any word.
@@ -69,6 +72,8 @@ def read_annotations(path: Path, frame_rate_hz: float) -> Annotations:
             steps[index] = int.from_bytes(payload[2:] + payload[:2], "little", signed=True)
         elif code == _SUBTYPE:
             subtypes[index] = field & 255
+        elif code == _CHANNEL:
+            channels[index] = field & 255
         elif code == _TEXT:
             texts[index] = field_text(payload[:field])
     if words[index:].any():
@@ -89,4 +94,9 @@ def read_annotations(path: Path, frame_rate_hz: float) -> Annotations:
     own_hz = next((float(match[1]) for match in own_rates if match), 0)
     rate_hz = own_hz or frame_rate_hz
     time_s = samples / rate_hz
-    return Annotations(path, rate_hz, time_s, entry_codes, subtype, entry_texts, bool(own_hz))
+    # A channel holds until the next is named.
+    named = np.searchsorted(owner[list(channels)], np.arange(len(positions)), side="right")
+    channel = np.array([0, *channels.values()])[named] if channels else None
+    return Annotations(
+        path, rate_hz, time_s, entry_codes, subtype, entry_texts, bool(own_hz), channel
+    )

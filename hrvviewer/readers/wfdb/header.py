@@ -31,6 +31,8 @@ _SIGNAL_LINE = re.compile(
 )
 _SEGMENT_LINE = re.compile(r"(?P<name>\S+)\s+(?P<frames>\d{1,15})")
 _TIME = re.compile(r"(?<![\d:])(\d\d?):(\d\d?):(\d\d?)(?:[.,](\d{1,6})\d*)?(?![\d:])")
+# WFDB leaves out the hours before 01:00. Seconds alone are believed only before a date.
+_SHORT_TIME = re.compile(r"(?:(\d\d?):|(?=\S+ +\d+/))\d\d?([.,]\d+)?(?= |$)")
 _DATE = re.compile(r"(\d\d?)[-/.](\d\d?|[a-z]{3})[-/.](\d{4})")
 
 
@@ -153,6 +155,11 @@ def _parse_start(text: str) -> tuple[Clock, list[str]]:
     if not text:
         return Clock(), []
     unknown = Clock(), [f"The start {text!r} is not a usable time; elapsed time is shown."]
+    if short := _SHORT_TIME.match(text):
+        clock, warnings = _parse_start(("0:" if short[1] else "0:0:") + text)
+        if not short[2] and 0 < int(short[1] or 0) < 24:
+            warnings.append(f"The start {short[0]} is read as WFDB does: minutes and seconds.")
+        return (clock, warnings) if clock.known else unknown
     if not (match := _TIME.search(text)):
         return unknown
     hour, minute, second = (int(part) for part in match.groups()[:3])

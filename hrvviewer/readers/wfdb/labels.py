@@ -1,5 +1,6 @@
 """What WFDB annotation codes mean: beats, and spans of rhythm and noise."""
 
+import re
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -8,6 +9,7 @@ from hrvviewer.model.arrays import Flags, Floats, runs_of
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.recording import Marker
 from hrvviewer.model.spans import Span, SpanKind
+from hrvviewer.readers.marks import SAME_BEAT_S
 from hrvviewer.readers.wfdb.annotations import Annotations
 
 # The symbol of each code is at its index.
@@ -34,6 +36,10 @@ RHYTHMS = {
 """The names of each kind. An export writes the first, and of kinds that overlap the earlier."""
 _BLOCKS = (SpanKind.AV_BLOCK, SpanKind.COMPLETE_BLOCK)
 _QUALITY_LEADS = 4
+# By their extensions: programs that write N for every beat without classifying it.
+_DETECTOR = re.compile(r"qrs|^\.(pu\d?|epl|r?peaks?)$")
+_PULSE_DETECTOR = re.compile(r"abp|ppg|ple(th)?$|puls|^\.(w?bp|art)$")
+_MOST_CHANCE_REPEATS = 0.05
 
 
 def _is(annotations: Annotations, symbols: str) -> Flags:
@@ -42,24 +48,55 @@ def _is(annotations: Annotations, symbols: str) -> Flags:
 
 def beats_in(annotations: Annotations) -> Beats | None:
     label = _CLASS_OF_CODE[annotations.code]
-    is_beat = label >= 0
+    is_beat = (label >= 0) & ~repeated_beats(annotations)
     if not is_beat.any():
         return None
     tentative, label = _is(annotations, "?")[is_beat], label[is_beat]
-    # QRS detectors (.qrs, .sqrs, .gqrs...) write N for every beat without classifying it.
-    detector = "qrs" in annotations.path.suffix.lower()
-    classified = not (np.all(label == BeatClass.Q) or (detector and np.all(label == BeatClass.N)))
+    pulses = marks_pulses(annotations)
+    detector = pulses or _DETECTOR.search(annotations.path.suffix.lower())
+    classless = [BeatClass.Q, BeatClass.N] if detector else [BeatClass.Q]
+    classified = not np.isin(label, classless).all()
+    kind = "labels" if classified else "pulses" if pulses else "unclassified beats"
     if not classified:
         label[:] = BeatClass.Q
     return Beats(
         time_s=annotations.time_s[is_beat],
         label=label.astype(np.uint8),
         resolution_s=1 / annotations.rate_hz,
-        source=f"{'labels' if classified else 'unclassified beats'} in {annotations.path.name}",
+        source=f"{kind} in {annotations.path.name}",
         classified=classified,
         artefact_marks_s=annotations.time_s[_is(annotations, "|~")],
         tentative=tentative if tentative.any() else None,
     )
+
+
+def marks_pulses(annotations: Annotations) -> bool:
+    """Of pressure or light. A weak beat gives none, so they show pauses where there are none."""
+    return bool(_PULSE_DETECTOR.search(annotations.path.suffix.lower()))
+
+
+def repeated_beats(annotations: Annotations) -> Flags:
+    """Where beats are marked once for each lead: all marks but those of the fullest lead.
+
+    Each lead times a beat differently, so another's marks count only where that one has none.
+    """
+    repeated = np.zeros(len(annotations.code), dtype=bool)
+    at = np.flatnonzero(_CLASS_OF_CODE[annotations.code] >= 0)
+    time_s = annotations.time_s[at]
+    channel = np.zeros_like(at) if annotations.channel is None else annotations.channel[at]
+    steps_s = np.diff(time_s)
+    doubled = (steps_s == 0) | ((steps_s < SAME_BEAT_S) & (np.diff(channel) != 0))
+    if doubled.sum() <= _MOST_CHANCE_REPEATS * len(at) or not (steps_s >= SAME_BEAT_S).any():
+        return repeated
+    reach_s = max(0.6 * float(np.median(steps_s[steps_s >= SAME_BEAT_S])), SAME_BEAT_S)
+    numbers, counts = np.unique(channel, return_counts=True)
+    kept = np.zeros(len(at), dtype=bool)
+    for number in numbers[np.argsort(-counts, kind="stable")]:
+        first, stop = (np.searchsorted(time_s[kept], time_s + by) for by in (-reach_s, reach_s))
+        kept |= (channel == number) & (first == stop)
+    kept[np.flatnonzero(kept)[1:][np.diff(time_s[kept]) == 0]] = False
+    repeated[at[~kept]] = True
+    return repeated
 
 
 def code_of(symbol: str) -> int:

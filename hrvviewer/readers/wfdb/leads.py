@@ -40,6 +40,8 @@ def _is_ecg(spec: SignalSpec) -> bool:
     """Other signals default to mV too, so the unit alone does not tell an ECG."""
     if _mv_per_unit(spec):
         return not names.is_other_signal(spec.name)
+    if names.is_other_unit(spec.unit):
+        return False
     return names.says_ecg(spec.name) or (
         names.is_standard_lead(spec.name) and spec.name.upper() not in "XYZ"
     )

@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+import numpy as np
+
+from hrvviewer.model.beats import Beats
 from hrvviewer.model.errors import AmbiguousFileError, FileError
 from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.model.recording import Recording
@@ -13,7 +16,9 @@ from hrvviewer.readers.wfdb.labels import (
     beats_in,
     comments_in,
     kinds_assessed,
+    marks_pulses,
     marks_rhythm,
+    repeated_beats,
     spans_in,
 )
 from hrvviewer.readers.wfdb.leads import read_signals
@@ -21,8 +26,9 @@ from hrvviewer.readers.wfdb.locating import find_header, signal_paths
 
 __all__ = ["find_header", "read_lone_annotations", "read_wfdb"]
 
-# Audited labels first, then those of detectors. Any other annotator follows by name.
+# Audited labels first, then those of detectors. For any other annotator, see `_rank`.
 _ANNOTATOR_ORDER = (".atr", ".ecg", ".ari", ".qrs")
+_SLOWEST_BEATS_S = 10.0
 
 
 def read_wfdb(path: Path, header_path: Path) -> Recording:
@@ -38,7 +44,12 @@ def read_wfdb(path: Path, header_path: Path) -> Recording:
 
     beat_lists = [(entries, beats_in(entries)) for entries in annotators]
     with_beats = [(entries, beats) for entries, beats in beat_lists if beats]
-    beats = with_beats[0][1] if with_beats else None
+    with_beats.sort(key=lambda pair: _rank(pair[0], pair[1], named))
+    chosen, beats = with_beats[0] if with_beats else (None, None)
+    if chosen and leads and chosen.path != named and marks_pulses(chosen):
+        warnings.append(f"{chosen.path.name} marks pulses, so the beats are sought in the ECG.")
+        chosen, beats = None, None
+    warnings += _doubts(chosen) if chosen else []
     if not leads and not beats:
         reason = " ".join(warnings) or "No signal is an ECG and no annotation file holds beats."
         raise FileError(path, f"the record has neither ECG nor beats. {reason}")
@@ -97,6 +108,7 @@ def read_lone_annotations(path: Path, rate_hz: float | None) -> Recording | None
             "put it beside them, or give the rate with --rate HZ",
         )
     duration_s = float(annotations.time_s.max())
+    headless = f"There is no header, {path.stem}.hea, and so no start time and no ECG."
     return Recording(
         name=path.stem,
         format="wfdb",
@@ -104,11 +116,30 @@ def read_lone_annotations(path: Path, rate_hz: float | None) -> Recording | None
         path=path,
         beats=beats,
         spans=tuple(sorted(spans_in(annotations, {}, duration_s), key=lambda span: span.start_s)),
-        warnings=(f"There is no header, {path.stem}.hea, and so no start time and no ECG.",),
+        warnings=(headless, *_doubts(annotations)),
         markers=tuple(comments_in(annotations)),
         import_options=None if annotations.own_rate else ImportOptions(rate_hz=rate_hz),
         assessed=kinds_assessed(annotations),
     )
+
+
+def _rank(entries: Annotations, beats: Beats, named: Path | None) -> tuple[bool, ...]:
+    """The best is least. Labels for each minute or sleep stage borrow the symbols of beats."""
+    if entries.path == named or entries.path.suffix.lower() in _ANNOTATOR_ORDER:
+        return entries.path != named, False
+    sparse = len(beats) < 2 or bool(np.median(np.diff(beats.time_s)) > _SLOWEST_BEATS_S)
+    return True, True, sparse, marks_pulses(entries), not beats.classified
+
+
+def _doubts(chosen: Annotations) -> list[str]:
+    name, doubts = chosen.path.name, []
+    if marks_pulses(chosen):
+        doubts.append(
+            f"{name} marks pulses, not QRS complexes: a weak beat is missed, and intervals vary."
+        )
+    if repeats := int(repeated_beats(chosen).sum()):
+        doubts.append(f"{name} marks beats in several leads; {repeats:,} repeats are left out.")
+    return doubts
 
 
 def _files_of(header: Header) -> tuple[Path, ...]:
