@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 import zipfile
 
 import numpy as np
@@ -17,6 +18,7 @@ from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.model.intervals import intervals_between
 from hrvviewer.readers import preview_file
 from tests.readers import builders
+from tests.readers import exchange_builders as exchange
 
 COUNTS = np.random.default_rng(0).integers(-500, 500, (4, 60))
 DEVICE = json.dumps(
@@ -37,6 +39,17 @@ TEXTS = {
     "beat list": "0042\n1.000  X\n2.000  X\n3.000  N\n3.600  S\n4.500  N\n",
     "ecg": "t [ms],ecg [uV]\n" + "".join(f"{4 * n},{n * n}\n" for n in (0, 1, 2, 3, 4, 5, 9)),
     "opensignals": f"# OpenSignals\n# {DEVICE}\n1\t500\n2\t510\n4\t480\n",
+    "watch": 'Name,A\nBorn,"Jan 15, 1970"\nRate,512 hertz\nLead,Lead I\nUnit,mV\n0.1\n0.5\n-0.2\n',
+    "acqknowledge": "a\n5 msec/sample\n1 channels\nECG\nmV\nsec\tCH1\n\t3\n"
+    "0\t.1\n.005\t.5\n.01\t0\n",
+    "labchart": "".join(
+        f"Interval=\t0.005 s\nExcelDateTime=\t4.5427{n}e+04\nChannelTitle=\tECG\nRange=\t2 mV\n"
+        + "0.1\n0.5\n-0.2\n" * 4
+        for n in (1, 2)
+    ),
+    "packed": "time,RR\n" + "".join(f"01:59:5{n},61{n}{';590' * (n % 2)}\n" for n in range(9)),
+    "held": "t,RtoR\n" + "".join(f"{n * 0.4:.1f},{(-1) ** (n // 2) * 0.8}\n" for n in range(16)),
+    "flags": "fs: 10\npeaks\n" + "0\n0\n1\n0\n0\n0\n0\n" * 4,
     "hrm": "[Params]\nDate=20200313\nStartTime=08:30:05.0\nInterval=238\n[IntTimes]\n"
     "00:00:01.0 70\n[HRData]\n812\n790\n805\n",
     "sdf": "[HEADER]\nSTARTTIME=13.03.2020 08:30.05\n[CUSTOM1]\n812\n790\n805\n",
@@ -63,11 +76,33 @@ def write_edf(path, **fields):
     builders.write_edf(path, signals, lists, variant="EDF+D", **fields)
 
 
+def write_dicom(path, **options):
+    marks = [
+        exchange.mark("Normal beat", [5, 25, 45], "MULTIPOINT"),
+        exchange.mark("Atrial flutter", [5, 45], "SEGMENT"),
+        exchange.mark(UnformattedTextValue="note", ReferencedTimeOffsets=[0.5]),
+    ]
+    groups = [
+        exchange.group(COUNTS[n], rate_hz=50, MultiplexGroupTimeOffset=n * 1200) for n in (0, 1)
+    ]
+    exchange.write_dicom(path, groups, WaveformAnnotationSequence=marks, **options)
+
+
+def write_aecg(path):
+    sets = exchange.sequence_set({"I": COUNTS[0]}, step='value="20" unit="ms"')
+    marks = [exchange.annotation("BEAT_NORMAL", at_ms) for at_ms in (100, 600, 1100)]
+    marks.append(exchange.annotation("RHY_ATR_FIB", 100, 900))
+    exchange.write_aecg(path, sets + exchange.sequence_set({"I": [1, 2]}, "1.2"), "".join(marks))
+
+
 WRITERS = {name: lambda path, text=text: path.write_text(text) for name, text in TEXTS.items()} | {
     "ishne": lambda path: builders.write_ishne(path, COUNTS.reshape(-1, 2)),
     "ishne labels": lambda path: builders.write_ishne_labels(path, [(c, 150) for c in "NV!NXN"]),
     "edf": write_edf,
     "bdf": lambda path: write_edf(path, bdf=True),
+    "dicom": write_dicom,
+    "implicit dicom": lambda path: write_dicom(path, syntax="1.2.840.10008.1.2", undefined=True),
+    "aecg": write_aecg,
     "fit": lambda path: builders.write_fit(path, [("record", 10**9), ("hrv", 812, 790, 805)]),
     "xlsx": write_workbook,
     "fbe": write_archive,
@@ -117,6 +152,18 @@ def valid(request, tmp_path_factory):
 def test_damaged_bytes(valid, edits):
     path, content = valid
     path.write_bytes(damaged(content, edits))
+    check(path)
+
+
+@given(
+    st.integers(0, 99), st.sampled_from(["", "0", "-1", "nan", "inf", "1e300", "1e-300", "9" * 14])
+)
+def test_odd_values_within_sound_aecg(tmp_path_factory, position, odd):
+    write_aecg(path := tmp_path_factory.getbasetemp() / "aecg")
+    text = path.read_text(encoding="utf-8")
+    values = list(re.finditer(r'(?<=value=")[^"]*', text))
+    start, end = values[position % len(values)].span()
+    path.write_text(text[:start] + odd + text[end:], encoding="utf-8")
     check(path)
 
 

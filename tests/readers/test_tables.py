@@ -68,7 +68,6 @@ def test_thousands_are_recognised_in_a_late_block_too(read):
     ("content", "cause"),
     [
         ("t,rr\n0.8,812\n1.8,1,024\n2.6,790\n3.5,950\n", "line 3 has more"),
-        ("t,rr\n0.8,812\n,1024\n2.6,790\n3.5,950\n", "line 3 has no time"),
         ("812 ms\n1.024 s\n790 ms\n", "line 2"),
         ("t,rr\n0.8,\n1.8,\n2.6,\n", "'rr' is empty"),
         ("R peaks\n1\n1.8\n1.7\n2.6\n3.4\n", "line 4"),

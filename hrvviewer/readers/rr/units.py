@@ -9,6 +9,10 @@ from hrvviewer.model.errors import AmbiguousFileError, FileError
 from hrvviewer.model.import_options import BEAT_UNITS, SAMPLES, SECONDS_PER_UNIT, ImportOptions
 from hrvviewer.model.intervals import STEADY_RANGE_S
 
+BLUETOOTH_RATE_HZ = 1024.0
+_COMPARED_ROWS = (50, 300)
+_CLOCK_TOLERANCE = 0.006
+
 
 def plausible_unit(values: Floats) -> str | None:
     """Seconds or milliseconds, if either makes the values a heart's intervals."""
@@ -38,6 +42,19 @@ def settle_unit(
         "in seconds (about 0.2 to 3) or in milliseconds (200 to 3000)",
         "say what the numbers are with --content, --unit and --rate",
     )
+
+
+def in_bluetooth_ticks(values: Floats, time_s: Floats | None) -> bool:
+    """Whether supposed milliseconds outrun the file's clock by 2.4 %, all along."""
+    rows = min(len(values) // 2, _COMPARED_ROWS[1])
+    if time_s is None or rows < _COMPARED_ROWS[0]:
+        return False
+    summed = np.nancumsum(values)
+    counted, passed_s = summed[rows:] - summed[:-rows], time_s[rows:] - time_s[:-rows]
+    agrees = np.abs(passed_s * BLUETOOTH_RATE_HZ - counted) < _CLOCK_TOLERANCE * counted
+    # A gap lengthens the clock, so it speaks neither for it nor against.
+    gapless = passed_s * 1000 < (1 + 2 * _CLOCK_TOLERANCE) * counted
+    return bool(agrees.sum() > max(0.6 * gapless.sum(), 0.1 * len(agrees)))
 
 
 def resolution_s(rr_s: Floats) -> float:

@@ -7,25 +7,30 @@ from itertools import islice
 
 import numpy as np
 
-from hrvviewer.model.arrays import Floats, Ints
+from hrvviewer.model.arrays import Flags, Floats, Ints
 from hrvviewer.model.clock import DAY_S, HOUR_S, Clock
 from hrvviewer.model.errors import FileError
 from hrvviewer.readers.letters import Letters
-from hrvviewer.readers.stamps import Stamp, clock_of, parse_stamp
+from hrvviewer.readers.stamps import Stamp, clock_of, parse_stamp, without_clock_changes
 from hrvviewer.readers.table.columns import TYPED, Column, Kind, kind_of
 from hrvviewer.readers.table.layout import Table, holds_data
-from hrvviewer.readers.table.numbers import NumberReader, tidy
+from hrvviewer.readers.table.numbers import NumberReader, is_missing, tidy
 from hrvviewer.readers.table.rows import Row
+from hrvviewer.readers.table.titles import Details, read_details
 
 _BLOCK_ROWS = 20_000
 _MOST_VALUES = 100_000_000
 _MOST_FOOTER_ROWS = 8
+_MOST_RESTARTS = 10_000
 _SUMMARY = re.compile(r"\s*\"?(total|sum|summe|mean|average)\b", re.IGNORECASE)
 
 
 @dataclass(eq=False)
 class Body:
-    """Numbers have NaN where missing. Stamps become seconds from the first, which is `clocks`."""
+    """Numbers have NaN where missing. Stamps become seconds from the first, which is `clocks`.
+
+    If it `has_blocks`, `restarts` has the details of each header within the data, by its line.
+    """
 
     table: Table
     lines: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int32))
@@ -33,6 +38,13 @@ class Body:
     words: dict[Column, Letters] = field(default_factory=dict)
     clocks: dict[Column, tuple[Clock, list[str]]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    has_blocks: bool = False
+    restarts: dict[int, Details] = field(default_factory=dict)
+
+    def keep(self, rows: Flags) -> None:
+        self.lines = self.lines[rows]
+        self.numbers = {column: values[rows] for column, values in self.numbers.items()}
+        self.words = {column: words[rows] for column, words in self.words.items()}
 
     def refusal(self, row: int, fault: str) -> FileError:
         return FileError(self.table.path, f"line {self.lines[row]} {fault}")
@@ -44,13 +56,19 @@ class Body:
         return values
 
 
-def read_body(table: Table, columns: Sequence[Column], most_rows: int | None = None) -> Body:
-    body = Body(table)
+def read_body(
+    table: Table,
+    columns: Sequence[Column],
+    most_rows: int | None = None,
+    *,
+    has_blocks: bool = False,
+) -> Body:
+    body = Body(table, has_blocks=has_blocks)
     readers = {c: NumberReader(c.suffix) for c in columns if c.kind in (Kind.NUMBER, Kind.EMPTY)}
     numbers: dict[Column, list[Floats]] = {c: [] for c in columns if c.kind is not Kind.TEXT}
     words: dict[Column, list[Letters]] = {c: [] for c in columns if c not in numbers}
     lines: list[Ints] = []
-    for block in _blocks(table, columns, most_rows, body.warnings):
+    for block in _blocks(body, columns, most_rows):
         lines.append(np.array([number for number, _ in block]).clip(0, 2**31 - 1).astype(np.int32))
         if len(lines) * _BLOCK_ROWS * len(columns) > _MOST_VALUES:
             raise FileError(table.path, "a table of over 100 million values is beyond the limit")
@@ -80,14 +98,28 @@ def read_body(table: Table, columns: Sequence[Column], most_rows: int | None = N
 
 
 def first_stamp(table: Table, column: Column) -> Stamp | None:
-    return _stamp(_date_column(table), column, [entry.cells[0] for entry in table.columns])
+    row = next((at for at, cell in enumerate(column.cells) if not is_missing(tidy(cell))), 0)
+    return _stamp(_date_column(table), column, [entry.cells[row] for entry in table.columns])
 
 
-def _blocks(
-    table: Table, columns: Sequence[Column], most_rows: int | None, warnings: list[str]
-) -> Iterator[list[Row]]:
+def _without_restarts(body: Body, rows: Iterator[Row], key: str) -> Iterator[Row]:
+    table = body.table
+    for row in rows:
+        if not row[1][0].startswith(key):
+            yield row
+            continue
+        header = [cells for _, cells in (row, *islice(rows, table.title_rows - 1))]
+        body.restarts[row[0]] = read_details(table.path, header, one_column=table.one_column)
+        if len(body.restarts) > _MOST_RESTARTS:
+            raise FileError(table.path, f"over {_MOST_RESTARTS:,} blocks are beyond the limit")
+
+
+def _blocks(body: Body, columns: Sequence[Column], most_rows: int | None) -> Iterator[list[Row]]:
     """Rows of data, each with a cell for every column."""
-    rows = islice(table.rows(), table.title_rows, most_rows)
+    table, warnings = body.table, body.warnings
+    rows: Iterator[Row] = islice(table.rows(), table.title_rows, most_rows)
+    if body.has_blocks and table.block_key:
+        rows = _without_restarts(body, rows, table.block_key)
     width = len(table.columns)
     held: list[Row] = []
     while block := list(islice(rows, _BLOCK_ROWS)):
@@ -138,7 +170,7 @@ def _stamp(dates: Column | None, column: Column, cells: list[str]) -> Stamp | No
 
 
 def _moments_s(table: Table, column: Column, block: list[Row]) -> Floats:
-    """Each stamp in seconds, read day first and month first; infinite if it is none."""
+    """Each stamp in seconds, day first and month first; NaN if missing, infinite if no time."""
     dates = _date_column(table)
     moments_s = np.full((len(block), 2), np.inf)
     for row, (_, cells) in enumerate(block):
@@ -146,24 +178,36 @@ def _moments_s(table: Table, column: Column, block: list[Row]) -> Floats:
             days = [date.toordinal() - 730_000 for date in stamp.dates] or [0]
             seconds = stamp.seconds - stamp.zone_s
             moments_s[row] = days[0] * DAY_S + seconds, days[-1] * DAY_S + seconds
+        elif is_missing(tidy(cells[column.index])):
+            moments_s[row] = np.nan
     return moments_s
 
 
 def _elapsed_s(
     table: Table, column: Column, moments_s: Floats
 ) -> tuple[Floats, tuple[Clock, list[str]]]:
-    stamp = first_stamp(table, column) or Stamp((), 0)
+    time_s, stamped = np.full(len(moments_s), np.nan), ~np.isnan(moments_s[:, 0])
+    if not stamped.any():
+        raise FileError(table.path, f"{column.heading} holds no times")
+    stamp, moments_s = first_stamp(table, column) or Stamp((), 0), moments_s[stamped]
     # Where the date changes, only the true order of day and month moves on by one day.
     travelled_s = np.abs(np.diff(moments_s, axis=0)).sum(axis=0)
     order = int(np.argmin(travelled_s))
     if len(stamp.dates) == 2 and abs(travelled_s[0] - travelled_s[1]) > DAY_S:
         stamp = Stamp((stamp.dates[order],), stamp.seconds, stamp.zone_s, stamp.utc)
-    time_s = moments_s[:, order] - moments_s[0, order]
+    since_s = moments_s[:, order] - moments_s[0, order]
     if stamp.dates:
-        return time_s.round(6), clock_of(stamp)
-    period_s = DAY_S if column.cells[0].count(":") > 1 or "." not in column.cells[0] else HOUR_S
-    time_s += period_s * np.cumsum(np.diff(time_s, prepend=0) < -period_s / 2)
-    return time_s.round(6), start_at(stamp, period_s)
+        clock, warnings = clock_of(stamp)
+    else:
+        first = next((cell for cell in column.cells if ":" in cell), "")
+        period_s = DAY_S if first.count(":") > 1 or "." not in first else HOUR_S
+        since_s += period_s * np.cumsum(np.diff(since_s, prepend=0) < -period_s / 2)
+        clock, warnings = start_at(stamp, period_s)
+    if clock.known and not (stamp.utc or stamp.zone_s):
+        since_s, changes = without_clock_changes(since_s, clock)
+        warnings += changes
+    time_s[stamped] = since_s.round(6)
+    return time_s, (clock, warnings)
 
 
 def start_at(stamp: Stamp | None, period_s: int = DAY_S) -> tuple[Clock, list[str]]:

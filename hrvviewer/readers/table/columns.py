@@ -84,6 +84,12 @@ class Column:
         return len(steps) > 1 and bool(counting.all())
 
     @cached_property
+    def flags_beats(self) -> bool:
+        """1 at each beat, and 0 in the many rows between."""
+        on = self.values == 1
+        return bool(np.all(on | (self.values == 0)) and 2 <= on.sum() < 0.2 * len(on))
+
+    @cached_property
     def rises(self) -> bool:
         """Like a time, and unlike intervals that happen to grow for a while."""
         values = self.values

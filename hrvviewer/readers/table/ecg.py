@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hrvviewer.model.arrays import Floats, Ints
+from hrvviewer.model.clock import DAY_S, Clock
 from hrvviewer.model.errors import AmbiguousFileError, FileError
 from hrvviewer.model.import_options import (
     ECG_UNITS,
@@ -22,6 +23,7 @@ from hrvviewer.readers.leads import (
     unit_warnings,
     with_gaps,
 )
+from hrvviewer.readers.names import short_lead_name
 from hrvviewer.readers.table.body import Body, read_body
 from hrvviewer.readers.table.columns import Column, Kind
 from hrvviewer.readers.table.layout import Table
@@ -29,8 +31,9 @@ from hrvviewer.readers.table.meaning import Meaning
 from hrvviewer.readers.table.roles import Role
 from hrvviewer.readers.table.times import find_start, unit_for
 
-_CREDIBLE_STEP_S = (1 / 20_000, 1 / 49)
+_CREDIBLE_STEP_S = (1 / 20_000, 1 / 20)
 _CREDIBLE_HEIGHT_MV = (0.01, 150)
+_START_STEP_S = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +58,19 @@ def read_ecg(
     if rate_hz and not 1 <= rate_hz <= HIGHEST_RATE_HZ:
         raise FileError(table.path, f"a sampling rate of {rate_hz:g} Hz is not credible")
     counter = table.columns[0] if details.counter and table.columns[0].kind is Kind.NUMBER else None
-    body = read_body(table, [*meaning.columns, *filter(None, (time, counter))], most_rows)
-    timing = _timing_from_clock(body, time, options.rate_hz) if time else None
+    columns = [*meaning.columns, *filter(None, (time, counter))]
+    body = read_body(table, columns, most_rows, has_blocks=True)
+    # Times without a unit may be in minutes, so a rate that the file names outranks them.
+    unitless = time and time.kind is Kind.NUMBER and not (time.unit or details.rate_warnings)
+    timing = None
+    if body.restarts and rate_hz:
+        timing = _timing_from_blocks(body, rate_hz)
+    elif time:
+        timing = _timing_from_clock(body, time, rate_hz if unitless else options.rate_hz)
     if timing is None:
         if not rate_hz:
             raise _unknown_rate(table, meaning)
+        body.warnings += () if options.rate_hz else details.rate_warnings
         timing = _timing_from_counter(body, counter, rate_hz) if counter else _Timing(rate_hz)
         if time and not time.counts_rows:
             body.warnings.append(
@@ -75,7 +86,7 @@ def read_ecg(
         if unit in MV_PER_UNIT and not _is_credible(column, unit):
             warnings.append(f"In {unit}, {column.heading} is far from the size of an ECG.")
             unit = options.unit
-        lead = _lead(column.title, timing.rate_hz, body.numbers.pop(column), unit)
+        lead = _lead(short_lead_name(column.title), timing.rate_hz, body.numbers.pop(column), unit)
         leads.append(with_gaps(lead, timing.run_rows, timing.run_times_s))
     named = distinctly_named(leads)
     lengths_s = np.diff(timing.run_rows) / timing.rate_hz
@@ -129,11 +140,59 @@ def _is_credible(column: Column, unit: str) -> bool:
     return not height_mv or _CREDIBLE_HEIGHT_MV[0] < height_mv < _CREDIBLE_HEIGHT_MV[1]
 
 
+def _filled_times(body: Body, column: Column) -> Floats:
+    """A sample without a time lies between its neighbours; before a gap, it follows the last."""
+    times = body.numbers[column]
+    timed = np.flatnonzero(~np.isnan(times))
+    if len(timed) in (0, 1, len(times)):
+        return body.times(column)
+    slopes = np.diff(times[timed]) / np.diff(timed)
+    usual = float(np.median(slopes))
+    rows = np.arange(len(times))
+    before = np.maximum(np.searchsorted(timed, rows, side="right") - 1, 0)
+    # Where a packet of samples shares a time, the usual step is 0.
+    slopes = np.append(np.where(slopes > 1.4 * usual, usual, slopes), usual)[before]
+    slopes[: timed[0]] = usual
+    body.warnings.append(
+        f"{len(times) - len(timed):,} row(s) have no time; they are placed by their neighbours."
+    )
+    return np.asarray(times[timed[before]] + (rows - timed[before]) * slopes)
+
+
+def _timing_from_blocks(body: Body, rate_hz: float) -> _Timing:
+    """Each block is unbroken, and its header says when it begins."""
+    first = body.table.details
+    rows, times_s = [0], [0.0]
+    for number, (line, block) in enumerate(body.restarts.items(), start=2):
+        which = f"block {number}, from line {line},"
+        if len({(d.rate_hz, d.unit, d.channels) for d in (first, block)}) > 1:
+            raise FileError(
+                body.table.path, f"{which} has another rate, unit or channels; export it alone"
+            )
+        row = int(np.searchsorted(body.lines, line))
+        reached_s = times_s[-1] + (row - rows[-1]) / rate_hz
+        start_s = _seconds_after(first.clock, block.clock)
+        if not start_s or start_s < reached_s - _START_STEP_S:
+            raise FileError(
+                body.table.path, f"{which} gives no start after the one before; export it alone"
+            )
+        if start_s > reached_s + 1 / rate_hz and row < len(body.lines):
+            rows.append(row)
+            times_s.append(start_s)
+    return _Timing(rate_hz, np.array(rows), np.array(times_s))
+
+
+def _seconds_after(first: Clock, then: Clock) -> float | None:
+    if not (first.start_date and then.start_date):
+        return None
+    return (then.start_date - first.start_date).days * DAY_S + then.offset_s - first.offset_s
+
+
 def _timing_from_clock(body: Body, column: Column, given_hz: float | None) -> _Timing | None:
     """None if the times give no credible rate, or another than the one that the user gives."""
-    times = body.times(column)
+    times = _filled_times(body, column)
     steps = np.diff(times)
-    if not np.any(steps > 0) or (column.counts_rows and not column.unit):
+    if not np.any(steps > 0) or ((column.counts_rows or np.all(steps == 1)) and not column.unit):
         return None
     usual = float(np.median(steps[steps > 0]))
     # Rounded times, and stamps that a packet of samples shares, step unevenly without any loss.

@@ -1,8 +1,9 @@
 """Where the data begins among the rows of a file, and what its columns are called."""
 
+import re
 from collections import Counter
-from dataclasses import dataclass
-from itertools import islice, zip_longest
+from dataclasses import dataclass, replace
+from itertools import islice, takewhile, zip_longest
 from pathlib import Path
 
 from hrvviewer.model.errors import FileError
@@ -16,11 +17,22 @@ from hrvviewer.readers.table.titles import Details, read_details
 _HEAD_ROWS = 6000
 _JUDGED_ROWS = 300
 _MOST_TITLE_ROWS = 100
+_KEY = re.compile(r"[^\W\d][^\d\t]+")
+_SETTING = re.compile(r"\w+=")
+_NO_UNIT = re.compile(r"no[ _]?units?|unitless|a\.?u\.?|\*", re.IGNORECASE)
+_OTHER_UNIT = re.compile(
+    r"[km]?(ohms?|ω|g|pa|hz)|mmhg|%|°\w?|deg\w*( celsius)?|local_flux|ticks|counts|\w{1,3}/\S+"
+    r"|[ymd]{2,4}[-/.].*",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`rows` gives the whole file anew at each call; the data follows its first `title_rows`."""
+    """`rows` gives the whole file anew at each call; the data follows its first `title_rows`.
+
+    A recording that was stopped and resumed repeats its header, which begins with `block_key`.
+    """
 
     path: Path
     rows: RowSource
@@ -29,6 +41,11 @@ class Table:
     columns: tuple[Column, ...]
     details: Details
     warnings: tuple[str, ...]
+    block_key: str = ""
+
+    @property
+    def one_column(self) -> bool:
+        return _typed_width([column.kind for column in self.columns]) == 1
 
     def of_kind(self, kind: Kind) -> list[Column]:
         return [column for column in self.columns if column.kind is kind]
@@ -62,13 +79,22 @@ def find_table(path: Path, rows: RowSource) -> Table:
     if len(usual) > MOST_COLUMNS:
         raise FileError(path, f"a table of over {MOST_COLUMNS} columns is beyond the limit")
 
-    above = [[tidy(cell) for cell in cells] for _, cells in head[:first]]
-    above = [cells for cells in above if any(cells)]
-    details = read_details(path, [cells for _, cells in head[:first]])
-    headings = details.headings or _headings(above, usual)
+    one_column = _typed_width(usual) == 1
+    details = read_details(path, [cells for _, cells in head[:first]], one_column=one_column)
+    unread = [row for at, row in enumerate(head[:first]) if at not in details.understood]
+    above = [words for _, cells in unread if any(words := [tidy(cell) for cell in cells])]
+    # Titles follow the details; a line among those is a title only if it says so.
+    last_detail = max((head[at][0] for at in details.understood), default=0)
+    closing = [row for row in unread if row[0] > last_detail and "".join(row[1]).strip()]
+    headings = details.headings or _headings(above, usual, len(closing))
+    if details.lists_channels and _counts_samples(rows, head, first):
+        first += 1
     if len(usual) == 1 and headings and _is_prose(headings[0]):
         headings = []
-    data = [cells for _, cells in head[first:] if holds_data(cells)]
+    opening = _KEY.match(head[0][1][0]) if details.rate_hz and 0 in details.understood else None
+    key = opening[0] if opening else ""
+    block = takewhile(lambda row: not (key and row[1][0].startswith(key)), head[first:])
+    data = [cells for _, cells in block if holds_data(cells)]
     named = max((at + 1 for at, heading in enumerate(headings) if heading), default=0)
     width = max(widths.most_common(1)[0][0], min(named, MOST_COLUMNS), _steady_width(judged))
     columns = tuple(
@@ -81,8 +107,37 @@ def find_table(path: Path, rows: RowSource) -> Table:
         for at in range(width)
     )
     titles = tuple(" ".join(filter(None, cells)) for cells in above)
-    warnings = _doubts(head[:first], columns)
-    return Table(path, rows, first, titles, columns, details, tuple(warnings))
+    warnings = _doubts(unread, columns) if closing and not details.channels else []
+    columns = _with_channel_titles(columns, details.channels)
+    return Table(path, rows, first, titles, columns, details, tuple(warnings), key)
+
+
+def _counts_samples(rows: RowSource, head: list[Row], first: int) -> bool:
+    """Whether the first row of numbers only says how many follow."""
+    cells, *following = ([tidy(cell) for cell in row] for _, row in head[first : first + 50])
+    counts = [cell for cell in cells if cell]
+    if not (following and all(cell.isdecimal() and cell[0] != "0" for cell in counts)):
+        return False
+    if not (
+        cells[0] and all(cell.lstrip("-").isdecimal() for row in following for cell in row if cell)
+    ):
+        return True
+    return str(sum(1 for _ in rows()) - first - 1) in counts
+
+
+def _with_channel_titles(
+    columns: tuple[Column, ...], titles: tuple[str, ...]
+) -> tuple[Column, ...]:
+    values = [column for column in columns if column.kind is Kind.NUMBER]
+    if titles and len(values) == len(titles) + 1 and values[0].rises:
+        values = values[1:]
+    titled = dict(zip(values, titles, strict=True)) if len(values) == len(titles) else {}
+    return tuple(
+        replace(column, title=titled[column])
+        if titled.get(column) and column.role is Role.UNKNOWN
+        else column
+        for column in columns
+    )
 
 
 def _kinds(cells: list[str]) -> list[Kind]:
@@ -114,27 +169,30 @@ def _fits(kinds: list[Kind], usual: list[Kind], least_width: int) -> bool:
     )
 
 
-def _headings(above: list[list[str]], usual: list[Kind]) -> list[str]:
-    """The nearest row of words that spans the numbers, with a row of units below it."""
+def _headings(above: list[list[str]], usual: list[Kind], closing: int) -> list[str]:
+    """The nearest row of words that spans the numbers, with a row of units below it.
+
+    Before the `closing` rows, only words that are known count.
+    """
     units: list[str] = []
     found: list[str] = []
-    for cells in reversed(above[-3:]):
+    for distance, cells in enumerate(reversed(above[-3:])):
         comment = is_comment(cells[0])
         words = [cells[0].lstrip("#%/ "), *cells[1:]] if comment else cells
         if comment and not words[0] and len(words) > len(usual):
             words = words[1:]
         if not (units or found) and _are_units(words):
-            units = ["" if is_missing(word) else word.strip("()[]") for word in words]
+            units = ["" if _is_no_unit(word) else word.strip("()[]") for word in words]
             continue
         words = [word if kind_of(word) is Kind.TEXT else "" for word in words]
-        if len(words) < _typed_width(usual):
+        if len(words) < _typed_width(usual) or _SETTING.match(cells[0]):
             continue
         known = any(role_of(word) is not Role.UNKNOWN for word in words)
         # A first row of data that is spoilt can look like words too.
         if known and (not found or (all(words) and len(words) == len(found) > 1)):
             found = words
             break
-        if any(words) and not (found or comment):
+        if any(words) and distance < closing and not (found or comment):
             found = words
     pairs = zip_longest(found, units, fillvalue="")
     return [
@@ -154,7 +212,12 @@ def _are_units(words: list[str]) -> bool:
     def is_unit(word: str) -> bool:
         return bool(unit_named(word)) or word.lower().strip("()[]") in ("bpm", "hh:mm:ss.mmm")
 
-    return any(map(is_unit, words)) and all(is_unit(word) or is_missing(word) for word in words)
+    others = (word for word in words if not (is_unit(word) or _is_no_unit(word)))
+    return any(map(is_unit, words)) and all(_OTHER_UNIT.fullmatch(w.strip("()[]")) for w in others)
+
+
+def _is_no_unit(word: str) -> bool:
+    return is_missing(word) or bool(_NO_UNIT.fullmatch(word))
 
 
 def _doubts(above: list[Row], columns: tuple[Column, ...]) -> list[str]:

@@ -18,10 +18,11 @@ from hrvviewer.readers import names
 from hrvviewer.readers.letters import KNOWN_LETTERS, with_own_letters
 from hrvviewer.readers.table.columns import Column, Kind
 from hrvviewer.readers.table.layout import Table
-from hrvviewer.readers.table.roles import NAMES_INTERVALS, NAMES_RATES, Role
+from hrvviewer.readers.table.roles import NAMES_INTERVALS, NAMES_RATES, Role, split_title
 from hrvviewer.readers.table.shape import looks_like_ecg
 
 _PROCESSED = re.compile(r"correct|filter|clean|interpol|resampl", re.IGNORECASE)
+_OTHER_WAVE = re.compile(r"(?<![a-z])[pqst][_ -]?peak|ppg|rsp|scr", re.IGNORECASE)
 _TIMES = (Role.TIME, Role.BEAT_TIME)
 
 
@@ -76,6 +77,8 @@ def _holds_labels(column: Column) -> bool:
 def _is_time(column: Column) -> bool:
     if column.kind is not Kind.NUMBER:
         return column.kind is Kind.STAMP
+    if column.flags_beats:
+        return False
     if column.role in _TIMES:
         return column.rises or column.ordered_share > 0.7
     if column.counts_rows:
@@ -107,10 +110,14 @@ def _choose_columns(
     for role, meant in ((Role.ECG, Content.ECG), (Role.INTERVAL, Content.INTERVALS)):
         named = [column for column in values if column.role is role]
         if named and content in (None, meant):
+            named = _leads_among(named) if role is Role.ECG else named
             return [column for column in named if not _PROCESSED.search(column.title)] or named
     if empty := [c for c in table.of_kind(Kind.EMPTY) if c.role in (Role.ECG, Role.INTERVAL)]:
         raise FileError(table.path, f"the column {empty[0].heading!r} is empty")
 
+    flags = [c for c in values if c.flags_beats and (c.role is Role.BEAT_TIME or len(values) == 1)]
+    if flags and content in (None, Content.BEAT_TIMES):
+        return [column for column in flags if not _OTHER_WAVE.search(column.title)] or flags
     unknown = [column for column in values if column.role in (Role.UNKNOWN, Role.TIME)]
     beat_times = [column for column in times if column.role is Role.BEAT_TIME]
     listed = content is Content.BEAT_TIMES or (not content and (beat_times or not values))
@@ -130,6 +137,15 @@ def _choose_columns(
     ):
         return unknown
     raise _which_column(table, values or numbers)
+
+
+def _leads_among(voltages: list[Column]) -> list[Column]:
+    """Beside a column that is named as a lead, a unit alone makes none of a column with a name."""
+    titles = {column: split_title(column.title)[0] for column in voltages}
+    leads = [
+        c for c, name in titles.items() if names.says_ecg(name) or names.is_standard_lead(name)
+    ]
+    return [c for c in voltages if not leads or c in leads or names.is_nameless(titles[c])]
 
 
 def _choose_beat_times(table: Table, times: list[Column], known: bool) -> list[Column]:
@@ -159,7 +175,7 @@ def _are_steps_of(column: Column, time: Column) -> bool:
 def _guess_content(
     table: Table, column: Column, times: list[Column], options: ImportOptions
 ) -> Content:
-    if _is_time(column):
+    if _is_time(column) or column.flags_beats:
         return Content.BEAT_TIMES
     if column.role is Role.INTERVAL or options.unit in BEAT_UNITS or column.unit in ("s", "ms"):
         return Content.INTERVALS
@@ -177,7 +193,9 @@ def _guess_content(
         return Content.INTERVALS
     if looks_like_ecg(column.values):
         return Content.ECG
-    if NAMES_RATES.search(titles) or column.suffix.lower() == "bpm":
+    # Of a column that the user names, only its own title counts.
+    own_title = names.plain(column.title) if options.columns else titles
+    if NAMES_RATES.search(own_title) or column.suffix.lower() == "bpm":
         raise FileError(table.path, "its title says it holds heart rates; RR intervals are needed")
     return Content.INTERVALS
 

@@ -13,6 +13,7 @@ from hrvviewer.readers.table.beats import read_beat_times, read_intervals
 from hrvviewer.readers.table.ecg import read_ecg
 from hrvviewer.readers.table.layout import NoTableError, Table, find_table
 from hrvviewer.readers.table.meaning import find_meaning
+from hrvviewer.readers.table.packed import one_interval_a_row
 from hrvviewer.readers.table.rows import text_rows
 from hrvviewer.readers.table.xlsx import Workbook
 
@@ -81,20 +82,21 @@ def _read(table: Table, options: ImportOptions, most_rows: int | None = None) ->
     meaning = find_meaning(table, options)
     columns = tuple(column.number for column in meaning.columns)
     settled = replace(options, content=options.content or meaning.content, columns=columns)
-    return _READERS[meaning.content](table, meaning, settled, most_rows)
+    recording = _READERS[meaning.content](table, meaning, settled, most_rows)
+    return replace(recording, patient=table.details.patient)
 
 
 def _tables(path: Path) -> dict[str, Table]:
     """The sheets that hold a table, by name. Text has one, without a name."""
     if read_head(path, 4) != ZIP_MARK:
-        return {"": find_table(path, text_rows(path))}
+        return {"": find_table(path, one_interval_a_row(text_rows(path)))}
     sheets = Workbook(path).sheets
     if len(sheets) > _MOST_SHEETS:
         raise FileError(path, f"a workbook of over {_MOST_SHEETS} sheets is beyond the limit")
     tables = {}
     for name, rows in sheets.items():
         with suppress(NoTableError):
-            tables[name] = find_table(path, rows)
+            tables[name] = find_table(path, one_interval_a_row(rows))
     if not tables:
         raise FileError(path, "no sheet holds a table of RR intervals, beat times or ECG samples")
     return tables

@@ -26,7 +26,8 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 NAMES_INTERVALS = _words(
-    r"(r[- ]?ri?|nni?|ibi|ppi?|bbi)(s|ms|m?sec|interval\w*)?|interval\w*|inter-?beat|r-to-r"
+    r"(r[- ]?ri?|nni?|ibi|ppi?|bbi)(s|ms|m?sec|data|values?|interval\w*)?|interval\w*"
+    r"|inter-?beat|r[- ]?(to|2)[- ]?r"
 )
 NAMES_RATES = _words(r"bpm|hr|heart ?rates?|pulse?|herzfrequenz")
 # The first that matches counts.

@@ -21,7 +21,7 @@ _SNIFFED_LINES = 500
 _SNIFFED_CHARACTERS = 4000
 _FEWEST_IN_ONE_LINE = 20
 # A spreadsheet's #N/A or #DIV/0! is a lost value, not a comment.
-_COMMENT = re.compile(r"#(?!N/A\b|[A-Z/0]+[!?](\W|$))|%|//|```|sep=.?$")
+_COMMENT = re.compile(r"#(?!N/A\b|[A-Z/0]+[!?](\W|$))|%|//|```|\"?sep=.?\"?$")
 _QUOTED = re.compile(r'"[^"]*"')
 _SPACES = re.compile(rf"[ \t]+(?![ \t(\[]|{UNIT_SUFFIX}(?:[ \t]|$))")
 _BLANKS = " "
@@ -87,11 +87,16 @@ def _separator(lines: list[str], title: str) -> str:
     def most(test: Callable[[str], object]) -> bool:
         return sum(map(bool, map(test, bare))) > len(bare) / 2
 
+    headings = [tidy(heading) for heading in title.split(",")]
+    commas = _name_columns(headings) and most(lambda line: line.count(",") == len(headings) - 1)
+    # The other marks may part several intervals within a cell.
+    packed = commas and Role.INTERVAL in map(role_of, headings[1:])
+    if packed and not re.search(r"[;\t|]", title):
+        return ","
     for mark in ";\t|":
         if most(lambda line: mark in line.lstrip("\t") or mark + mark in line):  # noqa: B023
             return mark
-    headings = [tidy(heading) for heading in title.split(",")]
-    if _name_columns(headings) and most(lambda line: line.count(",") == len(headings) - 1):
+    if commas:
         return ","
     if most(lambda line: is_number(tidy(line))) and not _two_columns(bare, title):
         return _NO_SEPARATOR
