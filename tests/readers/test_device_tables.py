@@ -99,7 +99,7 @@ def test_a_doubtful_frequency_is_no_rate(read, header):
 def test_acqknowledge_text(read, unit, step):
     header = "test.acq", "5 msec/sample", "2 channels", "Belt", "Volts", "ECG100C", "mV"
     times = [unit, "", *(f"{step * n:.6g}" for n in range(len(ECG_MV)))]
-    rows = ["CH1\tCH2\t", "400\t400\t"]
+    rows = ["CH1\tCH2\t", "400.0\t400\t"]
     rows += [f"{np.sin(n):.3f}\t{mv}\t" for n, mv in enumerate(ECG_MV)]
     lines = [f"{time}\t{row}" if unit else row for time, row in zip(times, rows, strict=True)]
     assert_ecg(read(*header, *lines), "ECG100C (mV)")
@@ -188,6 +188,13 @@ def test_a_row_each_second_with_any_number_of_intervals(read, scale, mark, cell)
     recording = read("time,HR,RR", *rows)
     assert np.diff(recording.beats.time_s) == pytest.approx(rr_ms / 1000)
     assert (recording.warnings, len(recording.beats.artefact_marks_s)) == ((), 0)
+
+
+@pytest.mark.parametrize(
+    "text", ["t\tRR|1\t613;617|2\t610;591", "RR,t,|ms,s,|613;617,1,|610;591,2,"]
+)
+def test_the_mark_between_intervals_parts_no_cells(read, text):
+    assert read(*text.split("|")).stored_rr_s == pytest.approx([0.613, 0.617, 0.61, 0.591])
 
 
 def test_an_interval_that_is_held_and_changes_its_sign(read):

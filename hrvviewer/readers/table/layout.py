@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 from itertools import islice, takewhile, zip_longest
 from pathlib import Path
 
+import numpy as np
+
 from hrvviewer.model.errors import FileError
 from hrvviewer.readers.names import unit_named
 from hrvviewer.readers.table.columns import TYPED, Column, Kind, kind_of, usual_kind
-from hrvviewer.readers.table.numbers import is_missing, tidy
+from hrvviewer.readers.table.numbers import NumberReader, is_missing, tidy
 from hrvviewer.readers.table.roles import Role, role_of, split_title
 from hrvviewer.readers.table.rows import MOST_COLUMNS, Row, RowSource, is_comment
 from hrvviewer.readers.table.titles import Details, read_details
@@ -114,15 +116,13 @@ def find_table(path: Path, rows: RowSource) -> Table:
 
 def _counts_samples(rows: RowSource, head: list[Row], first: int) -> bool:
     """Whether the first row of numbers only says how many follow."""
-    cells, *following = ([tidy(cell) for cell in row] for _, row in head[first : first + 50])
-    counts = [cell for cell in cells if cell]
-    if not (following and all(cell.isdecimal() and cell[0] != "0" for cell in counts)):
+    counts, *following = (NumberReader().read(cells) for _, cells in head[first : first + 50])
+    if not following or np.isinf(counts).any() or np.any(counts % 1 > 0) or np.any(counts < 1):
         return False
-    if not (
-        cells[0] and all(cell.lstrip("-").isdecimal() for row in following for cell in row if cell)
-    ):
+    later = np.concatenate(following)
+    if np.isnan(counts[0]) or np.any(later[np.isfinite(later)] % 1):
         return True
-    return str(sum(1 for _ in rows()) - first - 1) in counts
+    return sum(1 for _ in rows()) - first - 1 in counts
 
 
 def _with_channel_titles(

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterator
-from itertools import islice, pairwise
+from itertools import islice, pairwise, product
 from pathlib import Path
 
 from hrvviewer.model.errors import FileError
@@ -42,7 +42,9 @@ def text_rows(path: Path) -> RowSource:
     # A date above the titles begins with a digit too.
     above = head[: head.index(data[len(data) // 2])] if data else []
     titles = [line for line in above if line not in data]
-    separator = _separator(data[-200:], titles[-1] if titles else "")
+    separator = _separator_in_titles(data[-200:], titles[-2:]) or _separator(
+        data[-200:], titles[-1] if titles else ""
+    )
 
     def rows() -> Iterator[Row]:
         for number, line in _lines(path):
@@ -81,22 +83,29 @@ def _quoted_cells(path: Path, number: int, line: str, separator: str) -> list[st
         raise FileError(path, f"line {number} is too long for a row of a table") from error
 
 
+def _separator_in_titles(lines: list[str], titles: list[str]) -> str | None:
+    """In the rows, a mark between several intervals in one cell can pass for the separator."""
+    for title, mark in product(titles, "\t,"):
+        headings = [tidy(heading) for heading in title.rstrip(mark).split(mark)]
+        named = _name_columns(headings) and Role.INTERVAL in map(role_of, headings)
+        alone = not set(title) & set(";|\t") - {mark}
+        alike = sum(line.count(mark) == title.count(mark) for line in lines)
+        if named and alone and alike > len(lines) / 2:
+            return mark
+    return None
+
+
 def _separator(lines: list[str], title: str) -> str:
     bare = [_QUOTED.sub('"0"', line) for line in lines]
 
     def most(test: Callable[[str], object]) -> bool:
         return sum(map(bool, map(test, bare))) > len(bare) / 2
 
-    headings = [tidy(heading) for heading in title.split(",")]
-    commas = _name_columns(headings) and most(lambda line: line.count(",") == len(headings) - 1)
-    # The other marks may part several intervals within a cell.
-    packed = commas and Role.INTERVAL in map(role_of, headings[1:])
-    if packed and not re.search(r"[;\t|]", title):
-        return ","
     for mark in ";\t|":
         if most(lambda line: mark in line.lstrip("\t") or mark + mark in line):  # noqa: B023
             return mark
-    if commas:
+    headings = [tidy(heading) for heading in title.split(",")]
+    if _name_columns(headings) and most(lambda line: line.count(",") == len(headings) - 1):
         return ","
     if most(lambda line: is_number(tidy(line))) and not _two_columns(bare, title):
         return _NO_SEPARATOR

@@ -85,9 +85,8 @@ def read_details(path: Path, rows: list[list[str]], *, one_column: bool = False)
         doubt = f"The {rate_hz:g} Hz above the table are taken for the sampling rate."
         details = replace(details, rate_hz=rate_hz, rate_warnings=(doubt,) * rates[-1].guessed)
     for at, line in enumerate(lines):
-        if (count := _CHANNEL_COUNT.fullmatch(line)) and (
-            stop := at + 1 + 2 * int(count[1])
-        ) <= len(lines):
+        count = _CHANNEL_COUNT.fullmatch(line) if rates else None
+        if count and (stop := at + 1 + 2 * int(count[1])) <= len(lines):
             listed = [" ".join(text.split()) for text in lines[at + 1 : stop]]
             understood = details.understood | set(range(at, stop))
             details = replace(details, understood=understood, lists_channels=True)
