@@ -1,5 +1,6 @@
 """Worker processes, any of which may die without taking other work with it."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -9,13 +10,18 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
+
+from hrvviewer.model.progress import Progress
 
 _Item = TypeVar("_Item")
 _Value = TypeVar("_Value")
 _SAFE_PATH = "PYTHONSAFEPATH"
 _MOST_ON_WINDOWS = 60
 """It cannot wait for many more pipes at once."""
+_IDLE_ON_WINDOWS = 0x40
+_POLL_S = 0.05
+DIED = "the process that analysed it ended abruptly, perhaps for lack of memory"
 
 
 def usable_cores() -> int:
@@ -53,6 +59,57 @@ def in_processes(
     finally:
         for pipe, process in processes.items():
             _stop(pipe, process)
+
+
+class QuietWorker(Generic[_Item, _Value]):
+    """One process at the lowest priority. It starts with the first item, and anew after dying."""
+
+    def __init__(self, work: Callable[[_Item], _Value]) -> None:
+        self._work = work
+        self._running: tuple[Any, BaseProcess] | None = None
+
+    def ask(self, item: _Item, progress: Progress, patience_s: float) -> _Value | None:
+        """None if the process died. Raises CancelledError or TimeoutError, having ended it."""
+        if not (self._running and self._running[1].is_alive()):
+            self.close()
+            context = multiprocessing.get_context("spawn")
+            pipe, far_end = context.Pipe()
+            process = context.Process(target=_serve_quietly, args=(far_end,), daemon=True)
+            _start(process)
+            far_end.close()
+            self._running = pipe, process
+        pipe, value = self._running[0], None
+        try:
+            with suppress(EOFError, ConnectionError):
+                pipe.send((self._work, item))
+                # Counted in steps, so that the time in which the computer sleeps does not count.
+                for _ in range(round(patience_s / _POLL_S)):
+                    progress.check()
+                    if pipe.poll(_POLL_S):
+                        value = pipe.recv()
+                        break
+                else:
+                    raise TimeoutError
+        finally:
+            if value is None:
+                self.close()
+        return value
+
+    def close(self) -> None:
+        if self._running:
+            _stop(*self._running)
+            self._running = None
+
+
+def _serve_quietly(pipe: Connection) -> None:
+    """The work comes with each item, so that even its imports are at the low priority."""
+    if sys.platform == "win32":
+        this_process = ctypes.c_void_p(-1)
+        ctypes.windll.kernel32.SetPriorityClass(this_process, _IDLE_ON_WINDOWS)
+    else:
+        with suppress(OSError):
+            os.nice(19)
+    _serve(lambda call: call[0](call[1]), pipe)
 
 
 def _start(process: BaseProcess) -> None:

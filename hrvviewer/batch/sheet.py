@@ -6,11 +6,13 @@ import os
 import re
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from hrvviewer.files import write_atomically
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.result import Cell
+from hrvviewer.readers.files import read_head
 
 FILE, ERROR, STAMP = "file", "error", "stamp"
 Row = Mapping[str, Cell]
@@ -37,11 +39,15 @@ class Sheet:
 
     In the file a checksum follows it, so that a row which was cut off, or rounded by a spreadsheet,
     is not taken over.
+
+    Windows lets nobody write a file that a spreadsheet has open. The rows then go to the
+    `spare_of` it, and `diverted` is set until a `write` gets through.
     """
 
     def __init__(self, path: Path, columns: Sequence[str], stamps: Sequence[str]) -> None:
         """Takes over the rows without an error that the file has for these `stamps`."""
         self._path, self._stamps = path, stamps
+        self.diverted = False
         self._columns = dict.fromkeys([FILE, ERROR, *columns])
         wanted, self.rows = set(stamps), dict[str, dict[str, str]]()
         for row in earlier_rows(path):
@@ -61,20 +67,38 @@ class Sheet:
         if self._widen([cells]) or replaces:
             self.write()
             return
+        target = spare_of(self._path) if self.diverted else self._path
         try:
-            with self._path.open("ab") as file:
+            with target.open("ab") as file:
                 file.write(self._lines([cells]))
                 file.flush()
                 os.fsync(file.fileno())
+        except PermissionError:
+            self.write()
         except OSError as error:
-            raise FileError(self._path, f"it cannot be written ({error.strerror})") from error
+            raise FileError(target, f"it cannot be written ({error.strerror})") from error
 
     def write(self) -> None:
         """The whole file anew, in the order of the recordings."""
         rows = [self.rows[stamp] for stamp in self._stamps if stamp in self.rows]
         self._widen(rows)
         header = {name: name for name in (*self._columns, STAMP)}
-        write_atomically(self._path, self._lines([header, *rows]), replaces=_OPENING)
+        data, spare = self._lines([header, *rows]), spare_of(self._path)
+        try:
+            write_atomically(self._path, data, replaces=_OPENING)
+        except FileError as error:
+            if not (isinstance(error.__cause__, PermissionError) and self._path.is_file()):
+                raise
+            try:
+                write_atomically(spare, data, replaces=_OPENING)
+            except FileError:
+                raise error from None
+            self.diverted = True
+        else:
+            self.diverted = False
+            if read_head(spare, len(_OPENING)) == _OPENING:
+                with suppress(OSError):
+                    spare.unlink()
 
     def _widen(self, rows: Iterable[Mapping[str, str]]) -> bool:
         """An analysis may give measures that it has not declared."""
@@ -89,7 +113,16 @@ class Sheet:
         return output.getvalue().encode()
 
 
+def spare_of(path: Path) -> Path:
+    return path.parent / f"{path.stem}.pending{path.suffix}"
+
+
 def earlier_rows(path: Path) -> list[dict[str, str]]:
+    """Those of the file, then the later ones of its spare."""
+    return [*_rows_in(path), *_rows_in(spare_of(path))]
+
+
+def _rows_in(path: Path) -> list[dict[str, str]]:
     try:
         with path.open("rb") as file:
             if file.read(len(_OPENING)) != _OPENING:

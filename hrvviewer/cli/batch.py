@@ -1,7 +1,9 @@
 """Analyse many recordings into one CSV file, with a PDF each if wanted."""
 
 import argparse
+import glob
 import hashlib
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
@@ -11,9 +13,9 @@ from pathlib import Path
 
 from hrvviewer import __version__
 from hrvviewer.batch.finding import find_recordings, report_names
-from hrvviewer.batch.pool import in_processes, usable_cores
+from hrvviewer.batch.pool import DIED, in_processes, usable_cores
 from hrvviewer.batch.rows import REPORT, columns_for, row_of
-from hrvviewer.batch.sheet import ERROR, FILE, STAMP, Row, Sheet, earlier_rows, inert
+from hrvviewer.batch.sheet import ERROR, FILE, STAMP, Row, Sheet, earlier_rows, inert, spare_of
 from hrvviewer.beats.findings import BeatSource
 from hrvviewer.cli import options as shared
 from hrvviewer.cli.importing import import_options
@@ -31,7 +33,7 @@ from hrvviewer.plugin_host.host import installed_plugins
 _BAR_SIGNS = 30
 _NOT_SETTINGS = ("paths", "output", "jobs", "restart", "reports")
 _PENDING = "not analysed yet, so its report is outdated"
-_DIED = "the process that analysed it ended abruptly, perhaps for lack of memory"
+_HELD = "it cannot be written, probably because a spreadsheet has it open"
 
 
 @dataclass(frozen=True)
@@ -77,13 +79,20 @@ def run(options: argparse.Namespace) -> None:
         except OSError as error:
             raise FileError(options.reports, error) from error
     _show_progress(kept := len(jobs) - len(to_do), len(jobs))
+    spare, told = spare_of(options.output), False
     with closing(in_processes(partial(_analyse, options), to_do, options.jobs)) as outcomes:
         for done, (job, row) in enumerate(outcomes, start=kept + 1):
-            sheet.add(row := {FILE: str(job.path), **(row or {ERROR: _DIED}), STAMP: job.stamp})
+            sheet.add(row := {FILE: str(job.path), **(row or {ERROR: DIED}), STAMP: job.stamp})
             failed += ERROR in row
             problem = f"{job.path}: {row[ERROR]}" if ERROR in row else ""
             _show_progress(done, len(jobs), problem)
+            if sheet.diverted and not told:
+                told = True
+                shared.warn(f"{options.output}: {_HELD}; the rows go to {spare.name} meanwhile")
     sheet.write()
+    if sheet.diverted:
+        remedy = "close it and run the same command again, which takes them over"
+        raise FileError(options.output, f"{_HELD}. All rows are in {spare}; {remedy}")
     if not any(row.get("format") for row in sheet.rows.values()):
         raise FileError(options.output, "no recording could be analysed; its rows give the causes")
     resumed = f", {kept} kept from an earlier run" if kept else ""
@@ -107,7 +116,9 @@ def _columns_if_sound(options: argparse.Namespace) -> list[str]:
 
 
 def _jobs(options: argparse.Namespace, earlier: list[dict[str, str]]) -> list[_Job]:
-    recordings = find_recordings(options.paths, options.output)
+    recordings = find_recordings(list(_expanded(options.paths)), options.output)
+    spare = os.path.realpath(spare_of(options.output))
+    recordings = {path: p for path, p in recordings.items() if os.path.realpath(path) != spare}
     if not any(_sizes_and_times(recordings)):
         raise FileError(options.paths[0], "no recording was found there")
     plugins = [p.found for p in installed_plugins().plugins if p.status == "enabled"]
@@ -136,6 +147,14 @@ def _jobs(options: argparse.Namespace, earlier: list[dict[str, str]]) -> list[_J
         stamp = "s" + hashlib.sha256(ascii(inputs).encode()).hexdigest()[:16]
         jobs.append(_Job(path, stamp, report))
     return jobs
+
+
+def _expanded(paths: Iterable[Path]) -> Iterator[Path]:
+    """The shells of Windows leave * and ? to the program. Brackets are part of a name."""
+    for path in paths:
+        pattern = str(path).replace("[", "[[]")
+        matches = [] if os.path.lexists(path) else sorted(glob.glob(pattern))  # noqa: PTH207
+        yield from map(Path, matches or [str(path)])
 
 
 def _sizes_and_times(paths: Iterable[Path]) -> Iterator[tuple[int, int]]:

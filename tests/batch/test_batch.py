@@ -199,3 +199,25 @@ def test_the_files_of_real_records_count_once(data, tmp_path):
     assert names(data / "mitdb" / "119.atr") == ["119.atr"]
     assert names(data / "formats" / "ishne") == ["1-300m.ecg", "lifecard_holter.ecg"]
     assert len(names(data / "formats" / "wfdb-multisegment")) == 2
+
+
+def test_a_pattern_that_the_shell_left_is_expanded(folder):
+    assert main(["batch", str(folder / "*.txt"), *arguments(folder, "--jobs", 1)[2:]]) == 0
+    assert rates(folder) == [60, 75]
+
+
+def test_no_row_is_lost_while_a_spreadsheet_holds_the_table(folder, monkeypatch, capsys):
+    def replace(new, old, really=Path.replace):
+        if old.name == "out.csv":
+            raise PermissionError(13, "Permission denied")
+        return really(new, old)
+
+    (folder / "out.csv").write_text("file,error,stamp\n")
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", replace)
+        assert main(arguments(folder, "--jobs", 1)) != 0
+    assert "a spreadsheet has it open. All rows are in" in capsys.readouterr().err
+    assert main(arguments(folder)) == 0
+    assert "3 kept" in capsys.readouterr().out
+    assert rates(folder) == [60, 75, 100]
+    assert not (folder / "out.pending.csv").exists()
