@@ -1,0 +1,1 @@
+"""The start page: the recordings in the user's folders."""

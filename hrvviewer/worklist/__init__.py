@@ -1,0 +1,1 @@
+"""The recordings in the user's folders, analysed in the background. Without Qt."""
