@@ -91,9 +91,12 @@ class Index:
         entries = dict(self._entries)
         for file in self._revisions.keys() - revisions.keys():
             del entries[os.fsdecode(file)]
-        for file, _ in revisions.items() - self._revisions.items():
-            (text,) = database.execute("SELECT entry FROM entries WHERE file=?", [file]).fetchone()
-            entry = msgspec.convert(json.loads(text), Entry)
+        files = [file for file, _ in revisions.items() - self._revisions.items()]
+        query = "SELECT entry FROM entries WHERE file=?"
+        texts = (database.execute(query, [file]).fetchone()[0] for file in files)
+        # One conversion for all is much quicker than one each.
+        changed = msgspec.convert(json.loads(f"[{','.join(texts)}]"), list[Entry])
+        for file, entry in zip(files, changed, strict=True):
             if os.fsencode(entry.file) != file:
                 raise ValueError("an entry is damaged")
             entries[entry.file] = entry
