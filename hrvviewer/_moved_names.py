@@ -70,6 +70,7 @@ MOVED = {
     "ui.review.recovery": "ui.commands.recovery",
     "ui.review.saving": "ui.commands.saving",
     "ui.review.selection_panel:Superimposed": "ui.ecg.beat_shapes:Superimposed",
+    "ui.report.dialog": "ui.report.desk",
     "ui.review_state": "ui.frame.review_state",
     "ui.screen": "ui.system.screen",
     "ui.unexpected": "ui.system.unexpected",

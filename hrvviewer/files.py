@@ -16,6 +16,11 @@ _LARGEST_JSON_BYTES = 64 * 2**20
 _RETRIES = 10
 
 
+def is_reachable_file(path: Path) -> bool:
+    """Before Python 3.14, `Path.is_file` raises in a folder that may not be entered."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
 def write_atomically(path: Path, data: bytes, *, replaces: bytes) -> None:
     """Write a whole file or leave what was there.
 

@@ -10,6 +10,7 @@ from hrvviewer.model.arrays import Flags, read_only
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.cohort import Cohort
 from hrvviewer.model.errors import NotComputableError
+from hrvviewer.model.import_options import LOWEST_DETECTION_RATE_HZ
 from hrvviewer.model.intervals import (
     Intervals,
     between_normal_beats,
@@ -64,6 +65,10 @@ class Study:
         if not self.recording.beats:
             if SpanKind.PAUSE in self.recording.assessed:
                 raise NotComputableError("no heartbeat was found in the ECG")
+            rate_hz = max((lead.fs_hz for lead in self.recording.leads), default=0)
+            if 0 < rate_hz < LOWEST_DETECTION_RATE_HZ:
+                needed = f"detecting beats needs {LOWEST_DETECTION_RATE_HZ} Hz"
+                raise NotComputableError(f"the ECG has {rate_hz:g} Hz, and {needed}")
             raise NotComputableError("the file has no beat labels, and none have been detected")
         return self.recording.beats
 

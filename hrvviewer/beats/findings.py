@@ -16,12 +16,13 @@ from hrvviewer.beats.shapes.templates import find_templates
 from hrvviewer.model.arrays import Floats, moving_quantile
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.errors import SettingError
+from hrvviewer.model.import_options import LOWEST_DETECTION_RATE_HZ
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.result import counted
 from hrvviewer.model.spans import Span, SpanKind, covered, in_unreadable, stretches_of
 
-LOWEST_RATE_HZ = 60
+LOWEST_RATE_HZ = LOWEST_DETECTION_RATE_HZ
 _VALIDATED_RATE_HZ = 100
 _DOUBTED_S = 2.0
 _FOUND_IN_ECG = frozenset(

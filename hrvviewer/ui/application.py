@@ -1,8 +1,10 @@
 """Start Qt and show the window."""
 
 import gc
+import os
 import sys
 import tempfile
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
@@ -73,7 +75,7 @@ def run_window(
             window.activities.message.setText(notice := flat_map_notice(problem))
             print(f"hrvviewer: {notice}", file=sys.stderr)
         if sys.platform == "darwin":
-            application.installEventFilter(FileOpenFilter(window))
+            application.installEventFilter(FileOpenFilter(window, sys.argv[1:]))
         window.tell_of_failed_plugins()
         if refusal:
             show_message(window, "The recording cannot be opened", refusal)
@@ -123,16 +125,32 @@ def run_opengl_trial() -> NoReturn:
 
 
 class FileOpenFilter(QObject):
-    """macOS hands over a double-clicked file as an event, and not as an argument."""
+    """macOS hands over a double-clicked file as an event, and each of `arguments` once more.
 
-    def __init__(self, window: "MainWindow") -> None:
+    Opening closes the dialogs, so a file waits until they have been answered.
+    """
+
+    def __init__(self, window: "MainWindow", arguments: Sequence[str] = ()) -> None:
         super().__init__(window)
-        self._window = window
+        self._window, self._echoes = window, [os.path.realpath(word) for word in arguments]
+        self._waiting, self._timer = Path(), QTimer(self, interval=_POLL_MS)
+        self._timer.timeout.connect(self._open_when_free)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QFileOpenEvent):
-            self._window.open_file(Path(event.file()))
-        return isinstance(event, QFileOpenEvent)
+        if not isinstance(event, QFileOpenEvent):
+            return False
+        if (name := os.path.realpath(event.file())) in self._echoes:
+            self._echoes.remove(name)
+        else:
+            self._waiting = Path(event.file())
+            self._timer.start()
+            self._open_when_free()
+        return True
+
+    def _open_when_free(self) -> None:
+        if not (QApplication.activeModalWidget() or self._window.activities.busy):
+            self._timer.stop()
+            self._window.open_file(self._waiting)
 
 
 def _show_the_map_first(window: "MainWindow", document: Document) -> None:

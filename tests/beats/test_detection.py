@@ -7,12 +7,20 @@ import pytest
 from hrvviewer.beats.detection import detect_beats
 from hrvviewer.beats.findings import BeatSource, with_findings
 from hrvviewer.beats.scoring import match
+from hrvviewer.document.opening import open_document
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.progress import CancelledError, Progress
 from hrvviewer.model.spans import SpanKind
 from hrvviewer.readers import read_recording
-from tests.beats.synthetic import detected, ecg_mv, recording_of, spans_s, steady_times_s
+from tests.beats.synthetic import (
+    detected,
+    ecg_mv,
+    recording_of,
+    spans_s,
+    steady_times_s,
+    write_record,
+)
 from tests.support import analyse, beat_recording, lead_of, values
 
 
@@ -160,3 +168,8 @@ def test_paced_beats_are_told_by_their_spikes(data, name):
     found = detect_beats(recording, Progress()).beats
     called = found.label[match(recording.beats.time_s, found.time_s)]
     assert np.mean(called[recording.beats.label == BeatClass.P] == BeatClass.P) > 0.9
+
+
+def test_an_ecg_that_is_too_coarse_gives_its_rate_as_the_reason(tmp_path):
+    path = write_record(tmp_path / "coarse", ecg_mv(steady_times_s(60), 60, rate_hz=50), 50)
+    assert "has 50 Hz, and detecting beats needs 60" in open_document(path).compute("rhythm").reason

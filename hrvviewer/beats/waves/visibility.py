@@ -26,7 +26,7 @@ def visible_waves(time_s: Floats, marks: Floats, p_waves: Floats, unreadable: Fl
     p_seen &= p_peak_s >= 0
     p_onset_s = np.where((p_onset_s >= 0) & (p_onset_s < p_peak_s), p_onset_s, np.nan)
     return Waves(
-        qrs_s=time_s,
+        qrs_s=time_s.round(_DECIMALS),
         qrs_onset_s=np.where(bounded & (onset_s >= 0), onset_s, np.nan),
         qrs_end_s=np.where(bounded, end_s, np.nan),
         t_end_s=np.where(t_seen, t_end_s, np.nan),

@@ -17,7 +17,7 @@ from hrvviewer.document.saving.wave_columns import pack_odds, pack_waves, unpack
 from hrvviewer.document.state.history import LISTS, RECORDS, History
 from hrvviewer.document.state.review import Review
 from hrvviewer.document.state.source import Source, fingerprint_of, same_content
-from hrvviewer.files import write_atomically
+from hrvviewer.files import is_reachable_file, write_atomically
 from hrvviewer.model.beats import COLUMNS, BeatClass, Beats
 from hrvviewer.model.errors import FileError, RefusalError, SettingError
 from hrvviewer.model.progress import Progress
@@ -45,7 +45,7 @@ def save_review(
     path = Path(path)
     if document.awaited_beats:
         raise FileError(path, "the ECG has not been read to its end yet")
-    if path.is_file() and path.stat().st_size and not saved_as.is_review(path):
+    if is_reachable_file(path) and path.stat().st_size and not saved_as.is_review(path):
         raise FileError(path, "a file of another kind has this name; choose a new one")
     recording, review, source = document.original, document.review, document.source
     edits, arrays = saved_as.pack_history(document.history)
@@ -159,7 +159,7 @@ def _find_source(
     if facts.path is None:
         return replace(bare, leads=demo_recording().leads if facts.synthetic else ()), Source(bare)
     problem = f"The recording {Path(facts.path).name} was not found, so there is no ECG."
-    for place in filter(Path.is_file, _places(facts, path)):
+    for place in filter(is_reachable_file, _places(facts, path)):
         try:
             found = read_with_plugins(place, facts.import_options)
             if same_content(fingerprint_of(found, progress), facts.fingerprint):

@@ -69,7 +69,7 @@ def render_mv(beats: Beats, lead: int, seed: int, start: int, stop: int) -> Floa
         noisy = (time_s >= burst.start_s) & (time_s < burst.end_s)
         noisy_s = time_s[noisy]
         values_mv[noisy] += 0.25 * noise[noisy] + 0.7 * np.sin(5 * noisy_s + 3 * np.sin(noisy_s))
-    return values_mv
+    return np.asarray(values_mv)
 
 
 def exact_waves(beats: Beats) -> Waves:

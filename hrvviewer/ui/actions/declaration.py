@@ -19,6 +19,7 @@ from hrvviewer.ui.frame.workspace import Workspace
 from hrvviewer.ui.preferences import Preferences
 
 Icon = QStyle.StandardPixmap
+Role = QAction.MenuRole
 
 
 class Window(Protocol):
@@ -71,6 +72,8 @@ class Action:
     checked
         Whether it begins as the chosen one, among those of its menu that have this.
         The only one in its menu is a switch.
+    role
+        Moves it to the application's menu on macOS, which Qt would otherwise guess from the title.
     """
 
     title: str
@@ -79,6 +82,7 @@ class Action:
     icon: Icon | None = None
     enabled: Callable[[Document | None], bool] = with_document
     checked: Callable[[Window], bool] | None = None
+    role: Role = Role.NoRole
 
 
 @dataclass(frozen=True, eq=False)

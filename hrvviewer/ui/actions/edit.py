@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from hrvviewer.model.beats import CLASS_TITLES
-from hrvviewer.ui.actions.declaration import SEPARATOR, Action, Icon, Menu, Window, always
+from hrvviewer.ui.actions.declaration import SEPARATOR, Action, Icon, Menu, Role, Window, always
 from hrvviewer.ui.actions.marks import MARKS
 from hrvviewer.ui.commands.editing import Editing
 from hrvviewer.ui.dialogs.preferences_dialog import PreferencesDialog
@@ -74,6 +74,8 @@ EDIT = Menu(
         SEPARATOR,
         *_NOTES,
         SEPARATOR,
-        Action("Preferences…", _show_preferences, "Ctrl+,", enabled=always),
+        Action(
+            "Preferences…", _show_preferences, "Ctrl+,", enabled=always, role=Role.PreferencesRole
+        ),
     ),
 )

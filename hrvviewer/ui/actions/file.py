@@ -11,6 +11,7 @@ from hrvviewer.ui.actions.declaration import (
     Icon,
     Listing,
     Menu,
+    Role,
     Window,
     always,
 )
@@ -56,6 +57,6 @@ FILE = Menu(
         Action("Export intervals for Kubios…", lambda w: w.commands.export_intervals()),
         Action("Export waves as CSV…", lambda w: w.commands.export_waves()),
         SEPARATOR,
-        Action("Quit", lambda w: w.close(), "Ctrl+Q", enabled=always),
+        Action("Quit", lambda w: w.close(), "Ctrl+Q", enabled=always, role=Role.QuitRole),
     ),
 )

@@ -3,7 +3,7 @@
 from hrvviewer import __version__
 from hrvviewer.analyses.protocol import Analysis
 from hrvviewer.resources import resource_path
-from hrvviewer.ui.actions.declaration import SEPARATOR, Action, Listing, Menu, always
+from hrvviewer.ui.actions.declaration import SEPARATOR, Action, Listing, Menu, Role, always
 from hrvviewer.ui.dialogs.manual import Manual
 from hrvviewer.ui.dialogs.preferences_dialog import ShortcutDialog
 from hrvviewer.ui.widgets.dialogs import modal, show_file, show_help, show_text
@@ -42,7 +42,10 @@ HELP = Menu(
         # Only a build that carries the libraries has their licences to show.
         *([_LICENCES] if _LICENCES_FILE.is_file() else []),
         Action(
-            "About hrvviewer", lambda w: show_text(w.window(), "hrvviewer", _ABOUT), enabled=always
+            "About hrvviewer",
+            lambda w: show_text(w.window(), "hrvviewer", _ABOUT),
+            enabled=always,
+            role=Role.AboutRole,
         ),
     ),
 )

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from hrvviewer.document.document import Document
 from hrvviewer.ui.actions.analysis import ANALYSIS, REPORT
-from hrvviewer.ui.actions.declaration import SEPARATOR, Action, Entry, Listing, Menu, Window
+from hrvviewer.ui.actions.declaration import SEPARATOR, Action, Entry, Listing, Menu, Role, Window
 from hrvviewer.ui.actions.edit import ECG_CONTEXT_MENU, EDIT
 from hrvviewer.ui.actions.file import FILE
 from hrvviewer.ui.actions.help import HELP
@@ -87,6 +87,7 @@ class Menus:
 
     def _make_action(self, declared: Action, parent: QWidget) -> QAction:
         action = self._made[declared] = QAction(mnemonic_safe(declared.title), parent)
+        action.setMenuRole(declared.role)
         action.setShortcuts([QKeySequence(keys) for keys in declared.keys.split("; ") if keys])
         action.setEnabled(declared.enabled(self._document))
         action.triggered.connect(lambda: declared.run(self._window))
@@ -100,6 +101,7 @@ class Menus:
 
     def _make_menu(self, declared: Menu | Listing, parent: QWidget) -> QMenu:
         menu = QMenu(declared.title, parent)
+        menu.menuAction().setMenuRole(Role.NoRole)
         if isinstance(declared, Listing):
             self._listings[declared] = menu
             if declared.on_show:

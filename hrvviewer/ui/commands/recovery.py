@@ -1,5 +1,6 @@
 """An automatic copy of unsaved work, and finding such copies after a crash."""
 
+import os
 import time
 import uuid
 from collections.abc import Callable, Hashable
@@ -15,14 +16,39 @@ from hrvviewer.document.saving.review_format import SUFFIX
 from hrvviewer.model.errors import FileError
 
 _PERIOD_MS = 1000
+_RENEWAL_MS, _LAPSE_MS, _EMPTY_LAPSE_MS = 20_000, 120_000, 2000
 _ABANDONED_AFTER_S = 600
 
 
+class _RenewedLock(QLockFile):
+    """Qt asks the system whether a holder on this computer lives. Others show it by renewing."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(str(path))
+        self._path, self._renewal = path, QTimer(interval=_RENEWAL_MS)
+        self._renewal.timeout.connect(self._renew)
+
+    def tryLock(self, timeout: int = 0, /) -> bool:
+        lapse_ms = _LAPSE_MS
+        with suppress(OSError):  # A power cut leaves it empty; a holder fills it at once.
+            lapse_ms = _LAPSE_MS if self._path.stat().st_size else _EMPTY_LAPSE_MS
+        self.setStaleLockTime(lapse_ms)
+        if locked := super().tryLock(timeout):
+            self._renewal.start()
+        return locked
+
+    def unlock(self) -> None:
+        self._renewal.stop()
+        super().unlock()
+
+    def _renew(self) -> None:
+        with suppress(OSError):
+            os.utime(self._path)
+
+
 def lock_of(path: Path) -> QLockFile:
-    """It lapses when its process ends, and not with time."""
-    lock = QLockFile(str(path.with_name(f".{path.name}.lock")))
-    lock.setStaleLockTime(0)
-    return lock
+    """It lapses when its process ends, or two minutes after one on another computer has."""
+    return _RenewedLock(path.with_name(f".{path.name}.lock"))
 
 
 def abandoned_copies(folder: Path) -> list[Path]:

@@ -13,7 +13,7 @@ from hrvviewer.ui.preferences import Preferences
 from hrvviewer.ui.widgets.basics import column
 
 if TYPE_CHECKING:
-    from hrvviewer.ui.report.dialog import ReportDesk
+    from hrvviewer.ui.report.desk import ReportDesk
 
 
 class ReportPage(Panel):
@@ -66,7 +66,7 @@ class ReportPage(Panel):
     def refresh(self) -> None:
         if not self.desk:
             # The window opens sooner without reportlab.
-            from hrvviewer.ui.report.dialog import ReportDesk
+            from hrvviewer.ui.report.desk import ReportDesk
 
             export = self.export_asked.emit
             self.desk = ReportDesk(self.runner, self._preferences, self._post, export)
