@@ -2,11 +2,11 @@
 
 from enum import IntEnum
 
-from hrvviewer.model.spans import HIGH_GRADE, MOBITZ_2
+from hrvviewer.model.spans import HIGH_GRADE, MOBITZ_2, WENCKEBACH
 
 URGENT_PAUSE_S = 3.0
 URGENT_VT_BEATS = 6
-URGENT_SVT_S = 30.0
+URGENT_SVT_S = URGENT_BLOCK_S = 30.0
 WITHOUT_BEATS = ("pause", "long_interval", "silence")
 """The kinds of episode that are ranked together, by their length."""
 
@@ -31,6 +31,8 @@ def danger_of(kind: str, duration_s: float, beats: int | None, remark: str = "")
         or (kind == "vt" and (beats or 0) >= URGENT_VT_BEATS)
         or (kind == "svt" and duration_s > URGENT_SVT_S)
         or (kind == "av_block" and remark in (HIGH_GRADE, MOBITZ_2))
+        # A block that cannot be typed may lie below the node.
+        or (kind == "av_block" and remark != WENCKEBACH and duration_s >= URGENT_BLOCK_S)
     ):
         return Danger.URGENT
     return Danger.NOTABLE if kind in _NOTABLE else Danger.NONE

@@ -149,3 +149,9 @@ def test_stacked_beats_line_up_on_r_and_show_where_the_ecg_ends():
     assert OFFSETS_S[np.nanargmax(beats_mv, axis=1)] == pytest.approx(0, abs=0.006)
     assert np.nanmax(beats_mv, axis=1) == pytest.approx(1.1, abs=0.1)
     assert np.isnan(beats_mv[1:]).any(axis=1).tolist() == [False, False, True]
+
+
+def test_a_lasting_block_is_urgent_unless_it_is_wenckebach():
+    remarks = ("2:1", "", "Wenckebach")
+    assert [danger_of("av_block", 240, 140, r) is Danger.URGENT for r in remarks] == [1, 1, 0]
+    assert danger_of("av_block", 5, 3, "2:1") is Danger.NOTABLE
