@@ -60,7 +60,7 @@ SHORTEST_BLOCK_S = 0.3
 """Less is what the timing of a beat leaves over at the edge of a span."""
 HIGH_GRADE = "high-grade"
 """The remark of a block that drops two beats or more in a row."""
-MOBITZ_2 = "Mobitz II"
+WENCKEBACH, MOBITZ_2 = "Wenckebach", "Mobitz II"
 BLOCK_TYPES = ("Wenckebach", MOBITZ_2, "2:1", HIGH_GRADE)
 
 SPAN_TITLES = {

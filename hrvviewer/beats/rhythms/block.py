@@ -6,10 +6,18 @@ import numpy as np
 
 from hrvviewer.model.arrays import Flags, Floats, Ints, moving_quantile, moving_sum, runs_of
 from hrvviewer.model.beats import CONDUCTED, BeatClass, Beats
-from hrvviewer.model.spans import HIGH_GRADE, UNREADABLE, Span, SpanKind, overlapping
+from hrvviewer.model.spans import (
+    HIGH_GRADE,
+    MOBITZ_2,
+    UNREADABLE,
+    WENCKEBACH,
+    Span,
+    SpanKind,
+    overlapping,
+)
 from hrvviewer.model.waves import SEEN, Waves, entries, p_wave_before
 
-WENCKEBACH, MOBITZ_2, TWO_TO_ONE = "Wenckebach", "Mobitz II", "2:1"
+TWO_TO_ONE = "2:1"
 BLOCK_KINDS = (SpanKind.AV_BLOCK, SpanKind.COMPLETE_BLOCK, SpanKind.BLOCKED_PREMATURE)
 
 _CLEAR = 0.7
