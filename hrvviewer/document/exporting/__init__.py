@@ -1,1 +1,1 @@
-"""What leaves for other programs or people: beats, JSON and anonymised copies."""
+"""What leaves for other programs or people: recordings, beats, JSON and anonymised copies."""
