@@ -1,6 +1,7 @@
 import datetime as dt
 import tracemalloc
 from dataclasses import replace
+from pathlib import Path
 
 import edfio
 import numpy as np
@@ -15,6 +16,7 @@ from hrvviewer.document.exporting.record_export import RecordFormat, export_reco
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.errors import FileError, NotComputableError, SettingError
+from hrvviewer.model.import_options import Content, ImportOptions
 from hrvviewer.model.progress import CancelledError, Progress
 from hrvviewer.model.recording import Lead, Marker, Patient, Recording
 from hrvviewer.model.spans import Span, SpanKind
@@ -165,10 +167,12 @@ def test_a_range_has_its_own_start_beats_rhythm_and_diary(tmp_path, kind):
     if kind is EDF:
         edf = edfio.read_edf(path)
         assert (edf.startdatetime, edf.patient.name) == (start, "Test_Sobject")
-        assert [note.onset for note in edf.annotations if note.text == "V"] == [2.5, 12.5, 22.5, 32.5]
+        ventricular_s = [note.onset for note in edf.annotations if note.text == "V"]
+        assert ventricular_s == [2.5, 12.5, 22.5, 32.5]
     else:
         assert wfdb.rdheader(str(tmp_path / "out")).base_datetime == start
-        assert (again.patient.name, wfdb.rdann(str(tmp_path / "out"), "atr").fs) == (PATIENT.name, 360)
+        assert again.patient.name == PATIENT.name
+        assert wfdb.rdann(str(tmp_path / "out"), "atr").fs == 360
 
 
 @both
@@ -225,7 +229,7 @@ def test_an_earlier_export_survives_being_open_a_failure_and_cancelling(tmp_path
 
 
 def test_a_record_is_not_mixed_with_another_export(tmp_path, monkeypatch):
-    def locked(path, target, move=type(tmp_path).replace):
+    def locked(path, target, move=Path.replace):
         if path == tmp_path / "out.atr":
             raise PermissionError(13, "in use")
         return move(path, target)
@@ -234,7 +238,7 @@ def test_a_record_is_not_mixed_with_another_export(tmp_path, monkeypatch):
     before = contents(tmp_path)
     with pytest.raises(FileError, match="another kind"):
         export_annotations(reviewed(), tmp_path / "out.atr")
-    monkeypatch.setattr(type(tmp_path), "replace", locked)
+    monkeypatch.setattr(Path, "replace", locked)
     with pytest.raises(FileError, match="in use"):
         export(reviewed(), tmp_path, WFDB, (0, 9))
     assert contents(tmp_path) == before
@@ -277,6 +281,6 @@ def test_beats_with_their_doubt_read_back_as_a_beat_table(tmp_path):
     rows = np.genfromtxt(table, delimiter=",", names=True)
     assert rows.dtype.names == ("time_s", "label", "doubt")
     assert 0 <= rows["doubt"].min() < rows["doubt"].max() <= 1
-    again = read_recording(table).beats
+    again = read_recording(table, options=ImportOptions(content=Content.BEAT_TIMES)).beats
     assert again.label.tolist() == reviewed().beats.label.tolist()
     assert np.diff(again.time_s) == pytest.approx(1)

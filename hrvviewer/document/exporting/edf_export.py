@@ -30,7 +30,7 @@ _LOWEST_COUNT, _MOST_STEPS = -(2**15), 2**16 - 1
 _YEARS = range(1985, 2085)
 _RECORD_RANGE_S = (0.5, 10.0)
 _LARGEST_MV = 1e5
-_SEXES: dict[str | None, Literal["M", "F"]] = {"male": "M", "female": "F"}
+_SEXES: dict[str | None, Literal["M", "F", "X"]] = {"male": "M", "female": "F"}
 
 
 @dataclass(frozen=True)

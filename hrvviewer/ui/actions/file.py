@@ -15,6 +15,7 @@ from hrvviewer.ui.actions.declaration import (
     Window,
     always,
 )
+from hrvviewer.ui.commands.record_export import offer_export
 
 
 def _open(path: Path, window: Window) -> None:
@@ -53,6 +54,7 @@ FILE = Menu(
             "Recover unsaved work…", lambda w: w.opener.offer_recovery(asked=True), enabled=always
         ),
         SEPARATOR,
+        Action("Export as EDF+ or WFDB record…", lambda w: offer_export(w.workspace, w.activities)),
         Action("Export beats as WFDB…", lambda w: w.commands.export_annotations()),
         Action("Export intervals for Kubios…", lambda w: w.commands.export_intervals()),
         Action("Export waves as CSV…", lambda w: w.commands.export_waves()),

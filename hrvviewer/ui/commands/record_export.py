@@ -16,7 +16,8 @@ _FILES = {
 }
 
 
-def offer_export(document: Document, workspace: Workspace, activities: Activities) -> None:
+def offer_export(workspace: Workspace, activities: Activities) -> None:
+    document = workspace.patient.document
     if document.awaited_beats:
         show_message(workspace, "Nothing to export", "The ECG has not been read to its end yet.")
         return
