@@ -1,4 +1,4 @@
-"""Turning the map and stepping a tolerance, in the real window.
+"""Turning the map, playing it and stepping a tolerance, in the real window.
 
 xvfb-run -a -s "-screen 0 1920x1080x24" python -m tests.benchmarks.map
 
@@ -122,6 +122,41 @@ def turning(day_window, ten_days_window):
     )
 
 
+def moving(day_window, ten_days_window):
+    """Against turning a day's map by a drag, in alternating rounds."""
+
+    def sliding_ms(window, name, step):
+        panel = window.workspace.map_panel
+        slider = getattr(panel, name).slider
+        if name == "player":
+            panel.player.toggle()
+            panel.player.run(False)
+        first = slider.value()
+        times_ms = frames_ms(
+            panel.scene.plotter, lambda n: slider.setValue(first + step * (n + 1)), 30
+        )
+        panel.player.end()
+        panel.show_preset("Oblique")
+        spin_until(lambda: not panel.scene.moving)
+        return times_ms
+
+    for work, name, step in (
+        ("Turning in four dimensions", "fourth", 25),
+        ("Playing", "player", 9000),
+    ):
+        for length, window in (("a day", day_window), ("ten days", ten_days_window)):
+            rounds = [(sliding_ms(window, name, step), dragging_ms(day_window)) for _ in range(3)]
+            rate, dragged = (1000 / float(np.median(ms)) for ms in zip(*rounds, strict=True))
+            yield Line(
+                f"{work}, {length}",
+                f"{rate:.0f} frames/s",
+                f"{dragged:.0f} frames/s, turning a day's map",
+                rate / dragged,
+                "at least 0.5",
+                rate >= dragged / 2,
+            )
+
+
 def stepping(window):
     """Until the presences, cones and members are ready: as arrays, and in the widgets and VTK."""
     panel, slider = window.workspace.map_panel, window.workspace.cones.rows["B1"].slider
@@ -173,6 +208,7 @@ def measure() -> Iterator[Line]:
     with window_with(day) as day_window:
         with window_with(ten_days) as ten_days_window:
             yield from turning(day_window, ten_days_window)
+            yield from moving(day_window, ten_days_window)
         yield from stepping(day_window)
 
 

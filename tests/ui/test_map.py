@@ -103,7 +103,7 @@ def test_vtk_draws_a_dot_where_picking_expects_it_after_turning(qtbot, demo_wind
     assert panel.document.map_view.turn_deg == pytest.approx(np.add(before_deg, (-40, -12)))
     assert panel.document.cursor_s == 0
     demo_window.menus.actions["Zoom in"].trigger()
-    panel.point_size.setValue(5)
+    panel.toolbar.point_size.setValue(5)
     scene.draw()
     window = lone_window(panel)
     pixel = scene.plotter.grabFramebuffer().pixelColor(pixel_of(scene, panel.cloud.xyz[window]))
@@ -127,14 +127,14 @@ def test_next_and_previous_step_through_the_members_in_time(qtbot, demo_window):
 
 def test_vectors_and_colourings(demo_window):
     panel = demo_window.workspace.map_panel
-    panel.vectors.activated.emit(1)
+    panel.toolbar.vectors.activated.emit(1)
     rr_ms = panel.return_map().windows.rr_ms(70_000)
     assert drawn(panel.scene, "cloud")[70_000] == pytest.approx(
         rr_ms[:3] / rr_ms.mean() - 1, abs=1e-6
     )
     titles = []
     for colouring in Colouring:
-        panel.colouring.textActivated.emit(colouring)
+        panel.toolbar.colouring.textActivated.emit(colouring)
         titles.append(panel.scene.overlay.key.title)
     assert titles == ["δ₄", "Beats in the window", "Time of day"]
 

@@ -36,7 +36,7 @@ def panel(request, monkeypatch, make_window, settle):
     settle(window)
     panel = window.workspace.map_panel
     assert type(panel.scene).__name__ == request.param
-    panel.point_size.setValue(5)
+    panel.toolbar.point_size.setValue(5)
     panel.fit(1.0)
     panel.scene.zoom_by(0.7)
     return panel
@@ -74,7 +74,7 @@ def test_a_dot_is_drawn_where_it_is_picked_in_any_view_and_colouring(panel):
         assert tuple(panel.cloud.rgb[window]) == rgb_at(panel, place)
     assert len(places) == 3
     before = tuple(panel.cloud.rgb[window])
-    panel.colouring.textActivated.emit(Colouring.TIME)
+    panel.toolbar.colouring.textActivated.emit(Colouring.TIME)
     assert before != tuple(panel.cloud.rgb[window]) == rgb_at(panel, place_of(panel, window))
 
 

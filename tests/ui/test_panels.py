@@ -98,13 +98,15 @@ def test_every_view_draws_in_the_dark(demo_window, settle, answer, tmp_path):
         demo_window.workspace.show_details(analysis.id)
         settle(demo_window)
         result = runner.state(analysis.id).result
-        assert result.plots, analysis.id
+        # This range holds no night, no pacemaker, and no episode of any kind.
+        eventless = analysis.id in ("rhythm", "apnoea", "pacing", "st", "conduction")
+        assert result.plots or eventless, analysis.id
         for name, plot in result.plots.items():
             view = demo_window.workspace.show_details(analysis.id, f"plot {name}").plot_view
             assert view.plot is plot
             assert view.canvas.grab().toImage().pixelColor(1, 1).lightness() < 60
         for name, table in result.tables.items():
-            if analysis.id == "rhythm" and not table.rows:  # Nothing happens in this range.
+            if eventless and not table.rows:
                 continue
             view = demo_window.workspace.show_details(analysis.id, f"table {name}").table_view
             assert view.model().rowCount() == len(table.rows) > 0

@@ -154,8 +154,8 @@ def test_a_real_record_is_corrected_in_the_map(window, data, settle, answer, tmp
     after = results()
     lost = measure(before, "rhythm", "v_beats") - measure(after, "rhythm", "v_beats")
     assert lost == np.count_nonzero(chosen == BeatClass.V)
-    # Pairs of normal intervals are what the M-curve's HRV is made of.
-    assert measure(after, "mcurve", "pairs") > measure(before, "mcurve", "pairs")
+    # Normal intervals are what HRV is made of.
+    assert measure(after, "hrv", "nn_count") > measure(before, "hrv", "nn_count")
     press(window, "Ctrl+Z")
     assert results() == before
 

@@ -3,9 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from hrvviewer.analyses.doubt import doubt_of
+from hrvviewer.analyses.study import Study
 from hrvviewer.analyses.templates import shape_distances_mv
 from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.beats import CLASS_TITLES, NO_TEMPLATE, BeatClass, Beats
@@ -15,6 +18,9 @@ from hrvviewer.model.recording import Recording
 
 _BIN_EDGES_PERCENT = (-np.inf, 10, 20, 30, 40, np.inf)
 _REFERENCE_INTERVALS = 8
+MOST_DOUBTED = "Most doubted beats"
+_DOUBTED_BEATS = 200
+_doubts: WeakKeyDictionary[Beats, Floats] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,16 +41,18 @@ class BeatGroup:
 class BeatOrder:
     """`score` is highest for the beats to show first, which it is given by index.
 
-    One that `reads_ecg` runs in the background, and a beat keeps its score through edits.
+    One that is `slow` or `reads_ecg` runs in the background, and a beat keeps its score through
+    edits.
     """
 
     title: str
     score: Callable[[Recording, Ints, Progress], Floats]
     reads_ecg: bool = False
+    slow: bool = False
 
 
-def beat_groups(beats: Beats) -> list[BeatGroup]:
-    """The templates, or without an ECG the classes; and then the S beats by prematurity."""
+def beat_groups(beats: Beats, doubted_s: Floats | None = None) -> list[BeatGroup]:
+    """The templates, or without an ECG the classes; the S beats by prematurity; the doubted."""
 
     def group(title: str, index: Ints, number: int | None = None) -> BeatGroup:
         counts = np.bincount(beats.label[index], minlength=len(BeatClass))
@@ -64,7 +72,25 @@ def beat_groups(beats: Beats) -> list[BeatGroup]:
     for low, high in pairwise(_BIN_EDGES_PERCENT):
         span = f"under {high}" if low < 0 else f"over {low}" if high > 100 else f"{low} to {high}"
         groups.append(group(f"S, {span} % early", early[(percent >= low) & (percent < high)]))
+    if doubted_s is not None:
+        groups.append(group(MOST_DOUBTED, np.flatnonzero(np.isin(beats.time_s, doubted_s))))
     return [one for one in groups if len(one.index)]
+
+
+def most_doubted_s(recording: Recording, progress: Progress) -> Floats:
+    """The times of the beats whose labels are likeliest to be wrong, whatever their template."""
+    assert recording.beats is not None
+    doubt = _doubt(recording, np.arange(len(recording.beats)), progress)
+    index = np.argsort(-doubt, kind="stable")[:_DOUBTED_BEATS]
+    return np.asarray(recording.beats.time_s[index[doubt[index] > 0]])
+
+
+def _doubt(recording: Recording, index: Ints, progress: Progress) -> Floats:
+    """Remembered, since every group asks for it."""
+    assert recording.beats is not None
+    if recording.beats not in _doubts:
+        _doubts[recording.beats] = doubt_of(Study(recording), progress)
+    return np.asarray(_doubts[recording.beats][index])
 
 
 def prematurity_of(beats: Beats, index: Ints) -> Floats:
@@ -91,9 +117,11 @@ def _oddness(recording: Recording, index: Ints, progress: Progress) -> Floats:
     return np.asarray(np.abs(percent - np.median(percent)))
 
 
+BY_DOUBT = BeatOrder("Most doubtful first", _doubt, slow=True)
 ORDERS = (
     BeatOrder("Oddest first", _oddness, reads_ecg=True),
     BeatOrder("Most premature first", _prematurity),
     BeatOrder("Least premature first", lambda *given: -_prematurity(*given)),
     BeatOrder("In order of time", lambda _, index, progress: -index.astype(float)),
+    BY_DOUBT,
 )

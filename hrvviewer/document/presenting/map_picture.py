@@ -1,8 +1,8 @@
 """Everything drawn in the 4D map, as plain geometry for both the screen and the report."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -24,6 +24,11 @@ FRAME_REACHES = 1.15
 
 _SUBSCRIPTS = "₁₂₃₄"
 _RIM_POINTS = 32
+# In heights of a label, across and down, the nearest first.
+_LABEL_STEPS = sorted(
+    ((across, down) for across in range(-14, 15) for down in range(-10, 11)),
+    key=lambda step: math.hypot(1.1 * step[0], step[1]),
+)
 # A window takes the colour of the last of these classes that any of its beats has.
 _CLASS_PRECEDENCE = tuple(BeatClass[name] for name in "NQPSFV")
 
@@ -51,28 +56,47 @@ class Label:
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """`reach` is the length of the axes and cones: nearly every point lies within it."""
+    """`reach` is the length of the axes and cones: nearly every point lies within it.
+
+    Attributes
+    ----------
+    vectors
+        The four components of which `xyz` is a projection.
+    axes
+        Where the unit step of each drawn axis goes.
+    raised
+        The dots that no other may cover.
+    scale_labels
+        For axes that are not components.
+    """
 
     xyz: Floats
     rgb: NDArray[np.uint8]
     reach: float
     key: ColourKey
     symbol: str
+    vectors: Floats | None = None
+    axes: Floats = field(default_factory=lambda: np.eye(3))
+    raised: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    scale_labels: tuple[Label, ...] = ()
+    colour_limit: float = 0.0
 
     @property
     def axis_ends(self) -> Floats:
-        """Start and end of each of the three axes."""
-        return self.reach * np.stack([-np.eye(3), np.eye(3)], axis=1)
+        """Start and end of each axis."""
+        return self.reach * np.stack([-self.axes, self.axes], axis=1)
 
     def axis_labels(self) -> list[Label]:
-        ticks = [tick for tick in number_ticks(-self.reach, self.reach, 6) if tick[0]]
-        outer = [tick for tick in ticks if 0.4 < abs(tick[0]) / self.reach < 0.97]
+        if self.scale_labels:
+            return list(self.scale_labels)
+        ticks = number_ticks(-self.reach, self.reach, 6)
+        outer = [tick for tick in ticks if 0.4 < tick[0] / self.reach < 0.97][-1:]
         titles = [
             Label(1.07 * self.reach * axis, f"{self.symbol}{subscript}", "text", important=True)
-            for axis, subscript in zip(np.eye(3), _SUBSCRIPTS, strict=False)
+            for axis, subscript in zip(self.axes, _SUBSCRIPTS, strict=False)
         ]
         return titles + [
-            Label(at * axis, text, "muted") for axis in np.eye(3) for at, text in outer
+            Label(at * axis, text, "muted") for axis in self.axes for at, text in outer
         ]
 
 
@@ -86,35 +110,58 @@ class ConeShape:
     members: Ints
 
 
-def cloud_of(windows: Windows, view: MapView, clock: Clock, *, dark: bool) -> Cloud:
+def projection(fourth_deg: float, fourth_axis: Sequence[float]) -> Floats:
+    """Three orthonormal rows: the directions in four dimensions that are drawn as x, y and z."""
+    axis, angle = np.array(fourth_axis, dtype=float), math.radians(fourth_deg)
+    axis /= np.linalg.norm(axis) or 1
+    kept = np.eye(3) + (math.cos(angle) - 1) * np.outer(axis, axis)
+    return np.column_stack([kept, math.sin(angle) * axis])
+
+
+def turned(cloud: Cloud, view: MapView) -> Cloud:
+    """An unturned cloud, turned in its fourth dimension. Each dot keeps its colour."""
+    if cloud.vectors is None or not view.fourth_deg:
+        return cloud
+    axes = projection(view.fourth_deg, view.fourth_axis).T
+    return replace(cloud, xyz=cloud.vectors @ axes.astype(np.float32), axes=axes)
+
+
+def cloud_of(
+    windows: Windows, view: MapView, clock: Clock, *, dark: bool, like: Cloud | None = None
+) -> Cloud:
+    """It takes the reach and the scale of colours from a cloud that it is to be `like`."""
     vectors = windows.delta
     if view.local:
         vectors = vectors / np.maximum(windows.level, 1e-9)[:, None]
     xyz = np.ascontiguousarray(vectors[:, :3])
     reach = max(1.1 * float(np.quantile(np.linalg.norm(xyz, axis=1), 0.997)), 0.02)
-    symbol = "δ" if view.local else "Δ"
+    symbol, limit = "δ" if view.local else "Δ", 0.0
     if view.colouring is Colouring.BEAT_CLASS:
         rgb, key = _class_colours(windows, dark)
     elif view.colouring is Colouring.TIME:
         rgb, key = _time_colours(windows.time_s, clock)
     else:
         limit = float(f"{max(np.quantile(np.abs(vectors[:, 3]), 0.99), 0.01):.1g}")
+        limit = (like.colour_limit if like else 0) or limit
         rgb = scale_rgb("diverging", 0.5 + vectors[:, 3] / (2 * limit))
         ticks = ((0.0, f"≤ −{limit:g}"), (0.5, "0"), (1.0, f"≥ {limit:g}"))
         key = ColourKey(f"{symbol}₄", "diverging", ticks)
         if windows.order < 5:
             key = ColourKey(f"No {symbol}₄ at N = {windows.order}")
-    return Cloud(xyz, rgb, reach, key, symbol)
+    reach = like.reach if like else reach
+    return turned(Cloud(xyz, rgb, reach, key, symbol, vectors, colour_limit=limit), view)
 
 
-def describe_axes(windows: Windows, view: MapView) -> str:
+def describe_axes(windows: Windows, view: MapView, count: int | None = None) -> str:
+    """`count` is for when only some of the windows are drawn."""
     unit = (
         "the window's mean" if view.local else f"the mean interval, {windows.series.mean_ms:.0f} ms"
     )
-    counted = f"{len(windows):,} windows of {windows.order} intervals"
+    counted = f"{len(windows) if count is None else count:,} windows of {windows.order} intervals"
     if windows.series.published:
         counted += f" (as published: from the first {PUBLISHED_INTERVALS:,} at most)"
-    return f"{counted}. Axes in units of {unit}."
+    turn = f" Turned {view.fourth_deg:.0f}° in 4D." if view.fourth_deg else ""
+    return f"{counted}. Axes in units of {unit}.{turn}"
 
 
 def _class_colours(windows: Windows, dark: bool) -> tuple[NDArray[np.uint8], ColourKey]:
@@ -145,26 +192,39 @@ def _time_colours(time_s: Floats, clock: Clock) -> tuple[NDArray[np.uint8], Colo
 def cone_shapes(return_map: ReturnMap, view: MapView, reach: float) -> list[ConeShape]:
     """The shadow of each shown cone in the three drawn components."""
     return [
-        ConeShape(
-            *_cone_surface(cone.line, return_map.tolerance_rad[name], reach),
-            return_map.members(name),
-        )
+        cone_shape(cone.line, return_map.tolerance_rad[name], return_map.members(name), view, reach)
         for name, cone in return_map.cones.items()
         if view.shows(cone.line)
     ]
 
 
+def cone_shape(
+    line: MapLine, tolerance_rad: float, members: Ints, view: MapView, reach: float
+) -> ConeShape:
+    surface = _cone_surface(line, tolerance_rad, reach, view.fourth_deg, view.fourth_axis)
+    return ConeShape(*surface, members)
+
+
+def drawn_axis(line: MapLine) -> Floats:
+    """The four components of a line's axis that the map has."""
+    return np.append(line.axis, [0.0] * 3)[:4]
+
+
 @lru_cache(maxsize=128)
 def _cone_surface(
-    line: MapLine, tolerance_rad: float, reach: float
+    line: MapLine,
+    tolerance_rad: float,
+    reach: float,
+    fourth_deg: float,
+    fourth_axis: tuple[float, ...],
 ) -> tuple[Label, Floats, Floats | None]:
     """Remembered, since a step of one tolerance leaves the other cones as they are."""
-    seen = np.append(line.axis, [0.0])[:3]
+    seen = projection(fourth_deg, fourth_axis) @ drawn_axis(line)
     length = float(np.linalg.norm(seen))
     along = seen / length if length > 1e-9 else np.zeros(3)
-    half_angle = shadow_half_angle_rad(line.axis, tolerance_rad)
+    half_angle = shadow_half_angle_rad(seen, tolerance_rad)
     rim = None if half_angle is None else read_only(reach * _rim(along, half_angle))
-    text = line.name if half_angle is not None else f"{line.name} (no cone in 3D)"
+    text = line.name if half_angle is not None or not line.name else f"{line.name} (no cone in 3D)"
     label = Label(1.15 * reach * along, text, line.colour, important=True)
     return label, read_only(reach * along), rim
 
@@ -182,19 +242,33 @@ def _circle_round(along: tuple[float, ...]) -> Floats:
     return np.asarray(np.cos(turn) * across + np.sin(turn) * np.cross(along, across))
 
 
-def place_labels(boxes: Iterable[tuple[Label, Box]]) -> list[tuple[Label, float, float]]:
+def place_labels(
+    boxes: Iterable[tuple[Label, Box]],
+    size: tuple[float, float] | None = None,
+    taken: Iterable[Box] = (),
+) -> list[tuple[Label, float, float]]:
     """Centres for labels given as (x, y, width, height) about their centres, none overlapping.
 
-    Important labels step up or down to a free place; the others give way.
+    Important labels step to the nearest free place, within a picture of this `size` and off
+    what is `taken`; the others give way.
     """
-    placed: list[tuple[Label, Box]] = []
+    placed, filled = [], list(taken)
     for label, (x, y, width, height) in sorted(boxes, key=lambda entry: not entry[0].important):
-        for step in (0, 1, -1, 2, -2, 3, -3) if label.important else (0,):
-            moved_y = y + step * height
-            if all(
-                2 * abs(x - x0) >= width + w0 or 2.02 * abs(moved_y - y0) >= height + h0
-                for _, (x0, y0, w0, h0) in placed
+        if size and label.important:
+            x = min(max(x, width / 2), size[0] - width / 2)
+            y = min(max(y, height / 2), size[1] - height / 2)
+        for across, down in _LABEL_STEPS if label.important else _LABEL_STEPS[:1]:
+            at_x, at_y = x + across * height, y + down * height
+            if size and not (
+                width / 2 <= at_x <= size[0] - width / 2
+                and height / 2 <= at_y <= size[1] - height / 2
             ):
-                placed.append((label, (x, moved_y, width, height)))
+                continue
+            if all(
+                2 * abs(at_x - x0) >= width + w0 or 2.001 * abs(at_y - y0) >= height + h0
+                for x0, y0, w0, h0 in filled
+            ):
+                filled.append((at_x, at_y, width, height))
+                placed.append((label, at_x, at_y))
                 break
-    return [(label, x, y) for label, (x, y, _, _) in placed]
+    return placed

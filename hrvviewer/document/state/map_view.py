@@ -27,6 +27,9 @@ class MapView:
     """`local` shows δ in place of Δ. `active_line` is the cone that next and previous step through.
 
     `switched` names the lines whose switch the user has moved from its first position.
+    `fourth_deg` turns the fourth component into the place of the unit vector `fourth_axis`.
+    On the screen only, the cones of the `pattern` of this name replace those of the lines, and
+    `doubt` replaces the colouring.
     """
 
     local: bool = False
@@ -35,6 +38,10 @@ class MapView:
     switched: frozenset[str] = frozenset()
     active_line: str = "B1"
     turn_deg: tuple[float, float] = PRESET_TURNS_DEG["Oblique"]
+    fourth_deg: float = 0.0
+    fourth_axis: tuple[float, float, float] = (1.0, 0.0, 0.0)
+    pattern: str = ""
+    doubt: bool = False
 
     def shows(self, line: MapLine) -> bool:
         return (line.own or line.name in _SHOWN_AT_FIRST) != (line.name in self.switched)

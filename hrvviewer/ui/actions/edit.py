@@ -6,6 +6,7 @@ from functools import partial
 from hrvviewer.model.beats import CLASS_TITLES
 from hrvviewer.ui.actions.declaration import SEPARATOR, Action, Icon, Menu, Role, Window, always
 from hrvviewer.ui.actions.marks import MARKS
+from hrvviewer.ui.beats.like_offer import REVIEW_ALIKE
 from hrvviewer.ui.commands.editing import Editing
 from hrvviewer.ui.dialogs.preferences_dialog import PreferencesDialog
 from hrvviewer.ui.widgets.dialogs import modal
@@ -59,6 +60,7 @@ EDIT = Menu(
         SEPARATOR,
         _RELABEL,
         _RELABEL_ONE,
+        _edit(REVIEW_ALIKE, Editing.review_alike, "Shift+L"),
         _ABERRANT,
         _DELETE,
         _INSERT,

@@ -31,6 +31,9 @@ SELECT = Menu(
             lambda w: w.workspace.map_panel.point_bar.select_members(),
             "Ctrl+K",
         ),
+        Action(
+            "The most doubted beats", lambda w: w.editing.attempt(Editing.show_doubted), "Ctrl+U"
+        ),
         _refusable("The template of the beat", pointing.select_template, "T"),
         _refusable("The beats between the calipers", pointing.select_between_calipers, "R"),
         _refusable("Omit the beat", pointing.omit_beat, "O"),

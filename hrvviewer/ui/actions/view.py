@@ -1,9 +1,10 @@
 """The View menu, and the part of it that the map has a button for."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from PySide6.QtGui import QAction
 
+from hrvviewer.document.presenting.cone_sight import Sight
 from hrvviewer.document.state.map_view import PRESET_TURNS_DEG
 from hrvviewer.ui.actions.declaration import (
     SEPARATOR,
@@ -16,6 +17,9 @@ from hrvviewer.ui.actions.declaration import (
     with_document,
 )
 from hrvviewer.ui.actions.places import WORKSPACES
+from hrvviewer.ui.commands.pictures import save_map_picture
+from hrvviewer.ui.frame.places import Place
+from hrvviewer.ui.map.map_panel import MapPanel
 from hrvviewer.ui.panels.base import Panel
 from hrvviewer.ui.theme import THEMES
 
@@ -50,6 +54,14 @@ def _preset(number: int, name: str) -> Action:
     return Action(name, lambda w: w.workspace.map_panel.show_preset(name), f"Ctrl+{number}")
 
 
+def _on_map(title: str, command: Callable[[MapPanel], object], keys: str = "") -> Action:
+    def run(window: Window) -> None:
+        window.workspace.go_to(Place.MAP)
+        command(window.workspace.map_panel)
+
+    return Action(title, run, keys)
+
+
 def _theme(theme: str) -> Action:
     return Action(
         theme.capitalize(),
@@ -63,11 +75,30 @@ MAP_VIEWS = Menu(
     "Map",
     (
         *(_preset(number, name) for number, name in enumerate(PRESET_TURNS_DEG, start=1)),
+        _on_map("Look along the cone", lambda panel: panel.look(Sight.ALONG), "Ctrl+6"),
+        _on_map("Look across the cone", lambda panel: panel.look(Sight.ACROSS), "Ctrl+7"),
+        SEPARATOR,
+        _on_map("Turn in the fourth dimension", lambda panel: panel.fourth.spin.click(), "Ctrl+8"),
+        _on_map("Play through time, or pause", lambda panel: panel.player.toggle(), "Shift+Space"),
+        Listing(
+            "Side by side",
+            lambda w: w.workspace.map_panel.comparing.menu.actions(),
+            enabled=with_document,
+        ),
         SEPARATOR,
         Action("Zoom in", lambda w: w.workspace.map_panel.scene.zoom_by(_ZOOM_STEP), "Ctrl++"),
         Action("Zoom out", lambda w: w.workspace.map_panel.scene.zoom_by(1 / _ZOOM_STEP), "Ctrl+-"),
         Action("Zoom to the core", lambda w: w.workspace.map_panel.fit(_CORE_SHARE), "Ctrl+9"),
         Action("Fit every point", lambda w: w.workspace.map_panel.fit(1.0), "Ctrl+0"),
+        _on_map("Fill the panel", lambda panel: panel.fit()),
+        Action(
+            "Equal scales",
+            lambda w: w.workspace.map_panel.toggle_equal_scales(),
+            enabled=always,
+            checked=lambda w: False,
+        ),
+        SEPARATOR,
+        Action("Save the map as a picture…", lambda w: save_map_picture(w.workspace, w.activities)),
     ),
 )
 VIEW = Menu(

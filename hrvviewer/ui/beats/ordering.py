@@ -1,4 +1,4 @@
-"""Puts the beats of some groups in order, in the background where that needs the ECG."""
+"""Puts the beats of some groups in order, in the background where that takes long."""
 
 from collections.abc import Callable, Sequence
 
@@ -53,7 +53,7 @@ class Ordering:
         return np.asarray(index[np.argsort(-score)])
 
     def _score(self, recording: Recording, group: BeatGroup, order: BeatOrder) -> Floats | None:
-        if not (order.reads_ecg and recording.leads and recording.beats):
+        if not (recording.beats and (order.slow or (order.reads_ecg and recording.leads))):
             return order.score(recording, group.index, Progress())
         key, time_s = (order.title, group.title), recording.beats.time_s[group.index]
         if known := self._known.get(key):

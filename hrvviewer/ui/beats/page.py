@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
@@ -11,11 +12,19 @@ from PySide6.QtWidgets import QComboBox
 
 from hrvviewer.document.background.runner import Runner, Status
 from hrvviewer.document.background.task import Post
-from hrvviewer.document.editing.beat_groups import ORDERS, BeatGroup, beat_groups
+from hrvviewer.document.editing.beat_groups import (
+    BY_DOUBT,
+    MOST_DOUBTED,
+    ORDERS,
+    BeatGroup,
+    beat_groups,
+    most_doubted_s,
+)
 from hrvviewer.document.presenting.trace import thinned
 from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.beats import CLASS_TITLES, BeatClass, Beats
 from hrvviewer.model.errors import FileError, SettingError
+from hrvviewer.ui.beats.like_offer import LikeOffer
 from hrvviewer.ui.beats.ordering import Ordering
 from hrvviewer.ui.ecg import painting
 from hrvviewer.ui.ecg.beat_shapes import paint_classes, small_view_leads
@@ -23,6 +32,7 @@ from hrvviewer.ui.panels.base import Panel
 from hrvviewer.ui.review.template_panel import TemplatePanel
 from hrvviewer.ui.theme import colour
 from hrvviewer.ui.widgets.basics import ElidedLabel, action_button, column, row
+from hrvviewer.ui.widgets.keyed_job import KeyedJob
 from hrvviewer.ui.widgets.tile_grid import TileGrid
 
 _SHOWN_S = (-0.45, 0.55)
@@ -43,6 +53,8 @@ class BeatsPage(Panel):
     def __init__(self, post: Post, trigger: Callable[[str], None]) -> None:
         super().__init__()
         self._ordering = Ordering(post, self.redraw)
+        self._doubted: KeyedJob[Floats] = KeyedJob(self, self._show_doubted)
+        self.offer = LikeOffer(trigger)
         self._forget()
         self.list = TemplatePanel(trigger)
         self.list.tiles.chosen.connect(lambda: self._choose(self.list.tiles.rows))
@@ -67,7 +79,9 @@ class BeatsPage(Panel):
                 ("▶", "The next page ({keys})", "Later"),
             )
         )
-        controls = row(self.title, self.order, *classes, *others, margin=3, gap=4)
+        tip = "The beats of all templates whose labels are likeliest to be wrong ({keys})"
+        self.doubted = action_button("Most doubted", tip, "The most doubted beats", trigger)
+        controls = row(self.title, self.doubted, self.order, *classes, *others, margin=3, gap=4)
         self.setLayout(layout := column(controls, self.grid, gap=0))
         layout.setStretch(1, 1)
         self.setFocusProxy(self.grid)
@@ -76,6 +90,8 @@ class BeatsPage(Panel):
 
     def _forget(self) -> None:
         self._ordering.forget()
+        self._doubted.forget()
+        self.offer.withdraw()
         self.groups: list[BeatGroup] = []
         self.shown: list[BeatGroup] = []
         self.index: Ints | None = None
@@ -86,14 +102,36 @@ class BeatsPage(Panel):
 
     @property
     def busy(self) -> bool:
-        return self._ordering.busy or self._soon.isActive()
+        return self._ordering.busy or self._doubted.busy or self.offer.busy or self._soon.isActive()
 
     def bind(self, runner: Runner) -> None:
         self._forget()
         self.grid.show_tiles(0)
         super().bind(runner)
         runner.document.edited.subscribe(self._soon.start)
+        runner.document.edited.subscribe(self.offer.withdraw)
         runner.document.selection_changed.subscribe(self._soon.start)
+
+    def find_doubted(self) -> None:
+        """The group then stays as it is through corrections, until it is asked for again."""
+        if not self.document.study.beats.classified:
+            raise SettingError("these beats have no labels to doubt")
+        self._doubted.start(partial(most_doubted_s, self.document.recording))
+        self.title.setText(" Working out the doubt…")
+
+    def _show_doubted(self) -> None:
+        """Nothing is selected, so that a key changes one beat and not the whole group."""
+        self._ordering.forget()
+        self._regroup(self.document.recording.beats)
+        if shown := [group for group in self.groups if group.title == MOST_DOUBTED]:
+            self.shown = shown
+            self.order.setCurrentIndex(ORDERS.index(BY_DOUBT))
+            self.document.select(np.zeros(0))
+            self._leaving_s = self.document.cursor_s
+            self._reorder()
+        else:
+            self.redraw()
+            self.title.setText(f" {self._doubted.error or 'No label is in doubt.'}")
 
     def tick_and_go_on(self) -> str:
         """Tick the templates shown, and show the next that is not. Says what was done."""
@@ -158,7 +196,7 @@ class BeatsPage(Panel):
         titles = {group.title for group in self.shown}
         at = self.groups.index(self.shown[0]) if self.shown else 0
         self._beats, self.index = beats, None
-        self.groups = beat_groups(beats) if beats else []
+        self.groups = beat_groups(beats, self._doubted.value) if beats else []
         self.shown = [group for group in self.groups if group.title in titles]
         if not titles and not len(self.document.selection):
             self._leaving_s = self.document.cursor_s

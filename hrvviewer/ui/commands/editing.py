@@ -1,8 +1,11 @@
 """The commands that correct a recording. Each says in the status bar what it did, or why not."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import cast
 
 import numpy as np
+from PySide6.QtWidgets import QBoxLayout
 
 from hrvviewer.beats.shapes.splitting import smaller_half
 from hrvviewer.document.document import Document
@@ -16,9 +19,11 @@ from hrvviewer.model.beats import BeatClass, Beats, same_shape_as
 from hrvviewer.model.errors import RefusalError, SettingError
 from hrvviewer.model.result import counted
 from hrvviewer.model.spans import SpanKind
+from hrvviewer.ui.beats.like_offer import LikePreview
 from hrvviewer.ui.commands import judging
 from hrvviewer.ui.commands.marking import Marking
 from hrvviewer.ui.frame.activities import Activities
+from hrvviewer.ui.frame.places import Place
 from hrvviewer.ui.frame.workspace import Workspace
 from hrvviewer.ui.review.diary_page import EntryDialog
 from hrvviewer.ui.widgets.basics import sentence
@@ -31,12 +36,21 @@ def _beats(chosen: Flags) -> str:
     return counted(int(np.count_nonzero(chosen)), "beat")
 
 
+def _drop_unseen_offer(workspace: Workspace) -> None:
+    if not workspace.place.shows_beats:
+        workspace.beats.offer.withdraw()
+
+
 class Editing:
     def __init__(self, document: Document, workspace: Workspace, activities: Activities) -> None:
         self._document, self._workspace, self._activities = document, workspace, activities
         self.marking = Marking(
             document, workspace, lambda command: self.attempt(lambda _: command()), self._apply
         )
+        self._offer = workspace.beats.offer
+        if not self._offer.parent():  # Beside the message that tells of the correction.
+            cast(QBoxLayout, activities.layout()).insertWidget(1, self._offer)
+            workspace.place_changed.connect(partial(_drop_unseen_offer, workspace))
 
     def attempt(self, command: Callable[["Editing"], object]) -> None:
         """Run one of the commands below."""
@@ -57,12 +71,33 @@ class Editing:
         self._say(f"Redone: {edit.title}" if edit else "There is nothing to redo.")
 
     def relabel(self, beat_class: BeatClass, *, only_at_cursor: bool = False) -> None:
-        chosen = self._chosen(only_at_cursor)
+        chosen, before = self._chosen(only_at_cursor), self._document.recording
         changing = corrections.would_change(self.beats, chosen, beat_class)
         review = corrections.relabel(self._document.review, changing, beat_class)
         if not only_at_cursor and len(self._document.selection):
             self._document.select(np.zeros(0))
         self._apply(f"Relabelled {_beats(changing)} as {beat_class.name}", review, changing)
+        if np.count_nonzero(changing) == 1:
+            self._offer.search(before, int(changing.argmax()), beat_class)
+
+    def review_alike(self) -> None:
+        """The beats like the one just corrected become one more step to undo."""
+        if not (alike := self._offer.alike):
+            raise SettingError("correct one beat first; any beats like it are then offered")
+        preview = LikePreview(self._workspace.window(), self._document.recording, alike)
+
+        def take(_: Editing) -> None:
+            chosen = Selection(preview.taken_s).among(self.beats.time_s)
+            review = corrections.relabel(self._document.review, chosen, alike.beat_class)
+            title = f"Relabelled {_beats(chosen)} like it as {alike.beat_class.name}"
+            self._apply(title, review, chosen)
+
+        preview.accepted.connect(lambda: self.attempt(take))
+        modal(preview)
+
+    def show_doubted(self) -> None:
+        self._workspace.go_to(Place.BEATS)
+        self._workspace.beats.find_doubted()
 
     def mark_aberrant(self) -> None:
         """Takes the mark off if all of the beats have it."""

@@ -85,7 +85,7 @@ class FlatScene(MapViewport):
             depth = dots.xyz @ towards + LIFT_REACHES.get(name, 0) * cloud.reach
             raster.add_dots(
                 scale * self.to_screen(dots.xyz),
-                0.5 + depth / (4 * self.layers.extent),
+                0.5 + depth / (14 * self.layers.extent),
                 dots.rgb,
                 scale * self.layers.size_px[name],
                 round_dots=name in ROUND_LAYERS,

@@ -7,14 +7,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from hrvviewer.document.presenting.map_picture import Cloud, ConeShape
+from hrvviewer.document.presenting.map_picture import Cloud, ConeShape, Rgb
 from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.palette import colour_rgb
 from hrvviewer.ui.map.thinning import stand_ins, thinned
 
 CONE_OPACITY = 0.13
-ROUND_LAYERS = ("halos", "selected")
-LIFT_REACHES = {"members": 0.1, "selected": 0.2}
+ROUND_LAYERS = ("halos", "kin", "selected")
+KIN_COLOUR = "measured"
+LIFT_REACHES = {"members": 0.1, "raised": 4.0, "kin": 4.2, "selected": 4.4}
 """Shifts towards the viewer, which change nothing but which dot covers which."""
 
 _MOVING_CLOUD_DOTS = 8000
@@ -46,11 +47,12 @@ class Dots:
 class Layers:
     """A member keeps its own colour, which is data, inside a halo in its cone's.
 
-    No coordinate of a dot or a cone is larger than `extent`.
+    `kin` are the other windows of the beats that a lasso has `selected`. No coordinate of a dot
+    or a cone is larger than `extent`.
     """
 
     def __init__(self) -> None:
-        self.dots = dict.fromkeys(("cloud", "halos", "members", "selected"), Dots())
+        self.dots = dict.fromkeys(("cloud", "halos", *LIFT_REACHES), Dots())
         self.size_px = dict.fromkeys(self.dots, 1.0)
         self.cones: Sequence[ConeShape] = ()
         self.member_windows: Ints = np.zeros(0, dtype=np.int64)
@@ -58,8 +60,9 @@ class Layers:
         self.extent = 1.0
 
     def set_cloud(self, cloud: Cloud) -> None:
-        self.extent = max(float(np.abs(cloud.xyz).max()), cloud.reach)
+        self.extent = max(float(np.abs(cloud.xyz).max(initial=0)), cloud.reach)
         self.dots["cloud"] = Dots(cloud.xyz, cloud.rgb, cloud.reach, _MOVING_CLOUD_DOTS)
+        self.dots["raised"] = Dots(cloud.xyz[cloud.raised], cloud.rgb[cloud.raised], cloud.reach)
 
     def set_cones(
         self, cloud: Cloud, cones: Sequence[ConeShape], point_size_px: int, *, dark: bool
@@ -76,12 +79,18 @@ class Layers:
             ("cloud", 0),
             ("halos", _HALO_EXTRA_PX),
             ("members", _MEMBER_EXTRA_PX),
+            ("raised", 2),
         ):
             self.size_px[name] = point_size_px + extra_px
 
     def set_selected(self, xyz: Floats, reach: float, size_px: float, *, dark: bool) -> None:
-        self.size_px["selected"] = size_px
-        if len(xyz) or len(self.dots["selected"]):
+        self._mark("selected", xyz, reach, size_px, colour_rgb("text", dark=dark))
+
+    def set_kin(self, xyz: Floats, reach: float, size_px: float, *, dark: bool) -> None:
+        self._mark("kin", xyz, reach, size_px, colour_rgb(KIN_COLOUR, dark=dark))
+
+    def _mark(self, name: str, xyz: Floats, reach: float, size_px: float, rgb: Rgb) -> None:
+        self.size_px[name] = size_px
+        if len(xyz) or len(self.dots[name]):
             xyz = xyz[thinned(xyz, reach / _SELECTED_CELLS)]
-            rgb = np.full((len(xyz), 3), colour_rgb("text", dark=dark), dtype=np.uint8)
-            self.dots["selected"] = Dots(xyz, rgb, reach)
+            self.dots[name] = Dots(xyz, np.full((len(xyz), 3), rgb, dtype=np.uint8), reach)

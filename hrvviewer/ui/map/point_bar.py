@@ -29,7 +29,7 @@ class PointBar(Panel):
         self.description = ElidedLabel()
         self.line = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.line.setToolTip(tool_tip("The cone to step through"))
-        self.line.textActivated.connect(self._activate)
+        self.line.textActivated.connect(self._choose_line)
         self.position = label(quiet=True)
         self.previous = button("◀", "Previous member of the cone ({keys})", lambda: self.step(-1))
         self.next = button("▶", "Next member of the cone ({keys})", lambda: self.step(1))
@@ -63,17 +63,19 @@ class PointBar(Panel):
             self._picked = None
         return return_map.windows.at(self.document.cursor_s)
 
-    def go_to_window(self, window: int, *, odd_beat: bool = False) -> None:
-        """To its middle or its odd beat. A member makes its cone the one to step through."""
+    def go_to_window(
+        self, window: int, *, odd_beat: bool = False, beat_s: float | None = None
+    ) -> None:
+        """To its middle, its odd beat or `beat_s`. Its cone becomes the one to step through."""
         if not (return_map := self.return_map()):
             return
         holders = self._cones_holding(return_map, window)
         if holders and self.line.currentText() not in holders:
             self._activate(holders[0])
         windows, chosen = return_map.windows, np.array([window])
-        beat_s = float(
-            (odd_beat_times_s(windows, chosen) if odd_beat else windows.time_s[chosen])[0]
-        )
+        if beat_s is None:
+            times_s = odd_beat_times_s(windows, chosen) if odd_beat else windows.time_s[chosen]
+            beat_s = float(times_s[0])
         self._picked = return_map.windows, window, beat_s
         self.move_cursor(beat_s)
         self.window_changed.emit()
@@ -121,7 +123,7 @@ class PointBar(Panel):
         for control in (self.previous, self.next, self.select):
             control.setEnabled(len(members) > 0)
         self.make_line.setEnabled(window is not None and return_map.windows.order > 2)
-        hint = "Click a dot to see its intervals."
+        hint = "Point at a dot for its ECG."
         self.description.setText(hint if window is None else self._describe(return_map, window))
 
     def _describe(self, return_map: ReturnMap, window: int) -> str:
@@ -149,6 +151,9 @@ class PointBar(Panel):
         return [
             name for name in self._shown_lines(return_map) if window in return_map.members(name)
         ]
+
+    def _choose_line(self, name: str) -> None:
+        self.document.set_map_view(replace(self.document.map_view, active_line=name, pattern=""))
 
     def _activate(self, name: str) -> None:
         self.document.set_map_view(replace(self.document.map_view, active_line=name))

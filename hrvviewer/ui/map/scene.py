@@ -19,7 +19,18 @@ from hrvviewer.ui.theme import colour, is_dark
 
 __all__ = ["MapScene", "thinned"]
 
-_ACTORS = ("cloud", "thin", "axes", "selected", "halos", "members", "cones", "rims")
+_ACTORS = (
+    "cloud",
+    "thin",
+    "axes",
+    "selected",
+    "kin",
+    "raised",
+    "halos",
+    "members",
+    "cones",
+    "rims",
+)
 _CORNERS = {"axes": 2, "rims": 2, "cones": 3}
 
 
@@ -50,7 +61,7 @@ class MapScene(MapViewport):
     def show_cloud(self, cloud: Cloud) -> None:
         super().show_cloud(cloud)
         self._show_dots("cloud", self.layers.dots["cloud"])
-        grey = np.tile(colour_rgb("muted", dark=is_dark()), (6, 1))
+        grey = np.tile(colour_rgb("muted", dark=is_dark()), (2 * len(cloud.axes), 1))
         self._meshes["axes"].fill(cloud.axis_ends.reshape(-1, 3), grey)
         background = colour("background")
         self.plotter.renderer.SetBackground(
@@ -74,6 +85,7 @@ class MapScene(MapViewport):
         plotter = QtInteractor(self, multi_samples=0, auto_update=False, lighting="none")
         plotter.renderer.UseOITOff()
         plotter.camera.ParallelProjectionOn()
+        plotter.camera.SetUseExplicitAspectRatio(True)
         return plotter
 
     def _prepare_frame(self, cloud: Cloud) -> None:
@@ -85,7 +97,14 @@ class MapScene(MapViewport):
             self.actors[name].GetProperty().SetPointSize(size_px)
         self.actors["cloud" if self.moving else "thin"].VisibilityOff()
         sizes = self.width(), self.height(), self.layers.size_px["halos"]
-        view = self._turn_deg, self.zoom, *self._centre, cloud.reach, self.layers.extent, sizes
+        view = (
+            self._turn_deg,
+            *self._px_per_unit,
+            *self._focus,
+            cloud.reach,
+            self.layers.extent,
+            sizes,
+        )
         if view != self._view:
             self._view = view
             self._place_camera(cloud)
@@ -93,16 +112,18 @@ class MapScene(MapViewport):
     def _place_camera(self, cloud: Cloud) -> None:
         _, up, towards = view_basis(*self._turn_deg)
         # A halo is a ball of so many pixels, which from afar would swallow its member.
-        halo = self.layers.size_px["halos"] / self._px_per_unit
+        halo = self.layers.size_px["halos"] / float(self._px_per_unit.min())
         reach = max(cloud.reach, halo / LIFT_REACHES["members"])
         for name, lift_reaches in LIFT_REACHES.items():
             self.actors[name].SetPosition(*(lift_reaches * reach * towards))
-        camera = self.plotter.camera
-        camera.SetFocalPoint(*self._centre)
-        distance = 2 * max(self.layers.extent, reach) + float(np.linalg.norm(self._centre))
-        camera.SetPosition(*(self._centre + 2 * distance * towards))
+        camera, focus = self.plotter.camera, self._focus
+        camera.SetFocalPoint(*focus)
+        distance = 4 * max(self.layers.extent, reach) + float(np.linalg.norm(focus))
+        camera.SetPosition(*(focus + 2 * distance * towards))
         camera.SetViewUp(*up)
-        camera.SetParallelScale(self.height() / 2 / self._px_per_unit)
+        width, height = (self.width(), self.height()) / self._px_per_unit
+        camera.SetParallelScale(height / 2)
+        camera.SetExplicitAspectRatio(width / height)
         camera.SetClippingRange(0.1 * distance, 4 * distance)
 
     def _show_dots(self, name: str, dots: Dots) -> None:

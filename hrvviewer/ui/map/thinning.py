@@ -42,5 +42,10 @@ def stand_ins(xyz: Floats, reach: float, budget: int) -> Ints:
 
 
 def _cell_numbers(xyz: Floats, cell: float) -> Ints:
-    x, y, z = np.floor(xyz / cell).clip(-(2**19), 2**19).astype(np.int64).T
-    return np.asarray((x << 42) + (y << 21) + z)
+    """For points of three or four components."""
+    bits = 63 // xyz.shape[1]
+    limit = 2 ** (bits - 2)
+    numbers = np.zeros(len(xyz), dtype=np.int64)
+    for component in np.floor(xyz / cell).clip(-limit, limit).astype(np.int64).T:
+        numbers = (numbers << bits) + component
+    return numbers

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QDockWidget, QStackedWidget, QWidget
+from PySide6.QtWidgets import QDockWidget, QLabel, QStackedWidget, QWidget
 
 from hrvviewer.analyses.protocol import RESEARCH_NOTICE, Analysis
 from hrvviewer.document.background.runner import Status
@@ -12,6 +12,19 @@ from hrvviewer.ui.panels.base import Panel, make_dock
 from hrvviewer.ui.widgets.basics import STRETCH, ElidedLabel, button, column, label, tool_tip
 from hrvviewer.ui.widgets.plot_view import PlotView
 from hrvviewer.ui.widgets.table_view import TableView
+
+_WHAT_IT_SHOWS = {
+    "mcurve": "Beat-to-beat variability at each heart rate",
+    "upo": "How soon the ECG's waveform repeats itself",
+    "return_map": "Bias to speeding up or slowing, over N beats",
+}
+
+
+def subtitle(text: str) -> QLabel:
+    """The line under a dock's title. In a narrow dock it wraps."""
+    line = label(text, quiet=True, wrap=True, scale=0.9)
+    line.setContentsMargins(6, 0, 2, 1)
+    return line
 
 
 class ResultPanel(Panel):
@@ -30,7 +43,9 @@ class ResultPanel(Panel):
         layout.setContentsMargins(4, 1, 0, 0)
         content.setLayout(layout)
         self.job = self.job_view(content)
-        self.setLayout(column(self.job))
+        first_sentence = analysis.help.partition("\n")[0].partition(". ")[0]
+        self.subtitle = subtitle(_WHAT_IT_SHOWS.get(analysis.id, first_sentence))
+        self.setLayout(column(self.subtitle, self.job, gap=0))
 
     @cached_property
     def plot_view(self) -> PlotView:

@@ -1,0 +1,1 @@
+"""The controls that move the map through its fourth dimension and through time."""

@@ -1,0 +1,1 @@
+"""The rows of the Cones dock: the patient's patterns and the lines."""
