@@ -35,10 +35,11 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @dataclass(frozen=True)
 class Report:
-    """`warnings` are printed in it too."""
+    """`warnings` are printed in it too. `strips` are as `tray_strips` gives them."""
 
     pdf: bytes
     warnings: tuple[str, ...]
+    strips: tuple[TrayStrip, ...] = ()
 
 
 def write_report(
@@ -82,23 +83,24 @@ def tray_strips(
 def report_of(contents: Contents) -> Report:
     with _ONE_AT_A_TIME:
         try:
-            pdf = _laid_out(contents, _story(contents))
+            pdf = _laid_out(contents, _story(contents, layout := _layout(contents)))
         except CancelledError:
             raise
         except Exception:
             if not _drop_unprintable_plugins(contents):
                 raise
-            pdf = _laid_out(contents, _story(contents))
+            pdf = _laid_out(contents, _story(contents, layout := _layout(contents)))
+        strips = tuple(layout.strips())
     contents.progress.check()
-    return Report(pdf, contents.warnings)
+    return Report(pdf, contents.warnings, strips)
 
 
 def _layout(contents: Contents) -> ClinicalLayout | FullLayout:
     return (ClinicalLayout if contents.options.layout == Layout.CLINICAL else FullLayout)(contents)
 
 
-def _story(contents: Contents) -> Iterator[Flowable]:
-    yield from _layout(contents).story()
+def _story(contents: Contents, layout: ClinicalLayout | FullLayout) -> Iterator[Flowable]:
+    yield from layout.story()
     if contents.options.full_disclosure:
         yield from full_disclosure(contents.document, contents.options.paper)
 

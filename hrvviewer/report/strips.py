@@ -31,17 +31,22 @@ _TALLEST_ROW_MM = 110
 _FURTHEST_NEIGHBOUR_S = 2.5
 _BEAT_S = (0.3, 0.45)
 _USUAL_LEADS = ("II", "V1", "V5")
-_WITH_EDGES = (*EPISODE_TITLES, STRETCH)
+_OF_THE_RHYTHM = (*EPISODE_TITLES, STRETCH)
+_WITHOUT_EDGES = ("rate", MEASUREMENT)
 
 
 @dataclass(frozen=True)
 class Strip:
-    """`marked_s` is the stretch that the title speaks of, and `kind` that of its event."""
+    """`marked_s` is the stretch that the title speaks of, and `kind` that of its event.
+
+    A `brief` one has one lead, and one row of a long episode.
+    """
 
     title: str
     centre_s: float
     marked_s: tuple[float, float] | None = None
     kind: str = STRETCH
+    brief: bool = False
 
 
 class LaidOutStrip:
@@ -72,7 +77,7 @@ class LaidOutStrip:
 
     def _pieces(self, width: float) -> Iterator[tuple[str, list[Flowable]]]:
         """Each with the words that tell it from the others."""
-        recording, strip, row_s = self._recording, self._strip, strip_length_s(width)
+        strip, row_s = self._strip, strip_length_s(width)
         if strip.kind == ALL_LEADS:
             yield "", list(self._all_leads(width))
             return
@@ -82,19 +87,26 @@ class LaidOutStrip:
             # In several rows the finding begins at once, so that it is cut as seldom as can be.
             centre_s = (start_s + end_s) / 2 if rows == 1 else start_s + rows * row_s / 2
             yield "", self._rows(centre_s, rows, width)
-        elif strip.marked_s and strip.kind in _WITH_EDGES:
-            onset_s, offset_s = strip.marked_s
-            begun = onset_s < _FURTHEST_NEIGHBOUR_S
-            going_on = offset_s > recording.duration_s - _FURTHEST_NEIGHBOUR_S
-            for edge_s, words in (
-                (onset_s, "At the start of the recording" if begun else "Its onset"),
-                (offset_s, "At the end of the recording" if going_on else "Its end"),
-            ):
-                yield words, self._rows(edge_s, 1, width, _LEADS_IN_ROWS)
-            lead = self._leads(1, (onset_s, offset_s))[0]
-            yield "All of it, shaded", overview_of(recording, lead, strip.marked_s, width)
-        else:  # A lasting change of shape is plainest far from its edges.
+        elif strip.marked_s and strip.kind not in _WITHOUT_EDGES:
+            yield from self._long_episode(*strip.marked_s, width)
+        else:
             yield "Its middle", self._rows(strip.centre_s, 1, width)
+
+    def _long_episode(
+        self, onset_s: float, offset_s: float, width: float
+    ) -> Iterator[tuple[str, list[Flowable]]]:
+        recording, strip = self._recording, self._strip
+        begun = onset_s < _FURTHEST_NEIGHBOUR_S
+        going_on = offset_s > recording.duration_s - _FURTHEST_NEIGHBOUR_S
+        onset = onset_s, "At the start of the recording" if begun else "Its onset"
+        end = offset_s, "At the end of the recording" if going_on else "Its end"
+        # A plugin's finding may be a change of shape, which is plainest far from its edges.
+        middle = [(strip.centre_s, "Its middle")] * (strip.kind not in _OF_THE_RHYTHM)
+        for time_s, words in (middle or [onset]) if strip.brief else (onset, *middle, end):
+            yield words, self._rows(time_s, 1, width, _LEADS_IN_ROWS)
+        if not strip.brief:
+            lead = self._leads(1, (onset_s, offset_s))[0]
+            yield "All of it, shaded", overview_of(recording, lead, (onset_s, offset_s), width)
 
     def _rows(
         self, centre_s: float, rows: int, width: float, most_leads: int = MOST_LEADS
@@ -102,7 +114,8 @@ class LaidOutStrip:
         row_s = strip_length_s(width)
         first_s = self._opening_s(centre_s, rows * row_s)
         self.shown_s.append((first_s, first_s + rows * row_s))
-        leads = self._leads(most_leads if rows == 1 else _LEADS_IN_ROWS, self.shown_s[-1])
+        most_leads = most_leads if rows == 1 else _LEADS_IN_ROWS
+        leads = self._leads(1 if self._strip.brief else most_leads, self.shown_s[-1])
         figures = [self._row(first_s + row * row_s, width, leads) for row in range(rows)]
         gain = min(figure.gain_for(min(_TALLEST_MM / rows, _TALLEST_ROW_MM)) for figure in figures)
         for figure in figures:

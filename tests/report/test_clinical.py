@@ -112,6 +112,8 @@ def test_the_worst_day_fills_six_pages_and_the_first_stands_alone(worst_day):
     assert all(f"PR {101 + n} ms" in rest for n in range(25))
     for words in ("Hour by hour", "Beside the earlier review", "Seen 2", "25 mm/s"):
         assert words in rest
+    assert "There was no room for a strip of" in printed[-1]
+    assert "A single ventricular beat" not in rest
     assert all(w in printed[-1] for w in ("Return map", "M-curve", "UPO histogram", "Φ_N against"))
     for strip in tray_strips(worst_day, ids, options=ReportOptions(paper, layout=Layout.CLINICAL)):
         when = worst_day.recording.clock.format(strip.event.start_s, day=True)

@@ -9,6 +9,7 @@ from reportlab.platypus import Table as Grid
 
 from hrvviewer.document.presenting.days import lasts_several_days
 from hrvviewer.document.presenting.strip_choice import TrayStrip, offered_strips
+from hrvviewer.document.presenting.urgent import urgent_groups
 from hrvviewer.document.state.tray import MEASUREMENT
 from hrvviewer.model.plot import Plot
 from hrvviewer.model.result import Event, counted
@@ -42,7 +43,8 @@ class ClinicalLayout:
         self._paper = contents.options.paper
         self._width, self._height = frame_width(self._paper), frame_height(self._paper)
         self._calipers = calipers_of(self._document)
-        self._strips: dict[tuple[Event, str], LaidOutStrip] = {}
+        self._strips: dict[tuple[Event, str, bool], LaidOutStrip] = {}
+        self._brief: set[Event] = set()
 
     def story(self) -> Iterator[Flowable]:
         yield from (*self._first_page(), PageBreak())
@@ -52,13 +54,17 @@ class ClinicalLayout:
         strips = self.strips()
         yield from (block for s in strips if s.printed for block in self._laid_out(s).blocks)
         shown = STRIPS in self._contents.keys
-        left_out = sum(shown and not s.printed and s.chosen is None for s in strips)
+        left_out = {s.event for s in strips if shown and not s.printed and s.chosen is None}
 
         def closing(width: float) -> Iterator[Flowable]:
             contents = self._contents
             remarks = list(contents.not_assessed())
             if left_out:
-                remarks.append(f"The full layout has {counted(left_out, 'more strip')}.")
+                remarks.append(f"The full layout has {counted(len(left_out), 'more strip')}.")
+            if unseen := len(left_out & self._worst_of_the_urgent):
+                remarks.append(
+                    f"There was no room for a strip of {counted(unseen, 'urgent finding')}."
+                )
             yield from research_page(contents, width)
             yield from method_notes(self._document, contents.options, [*contents.results], remarks)
 
@@ -66,6 +72,10 @@ class ClinicalLayout:
         yield from [block] if block else closing(self._width)
 
     def strips(self) -> list[TrayStrip]:
+        return self._tray
+
+    @cached_property
+    def _tray(self) -> list[TrayStrip]:
         contents, document = self._contents, self._document
         offered = offered_strips(document, contents.results, findings=contents.with_rhythm)
         if STRIPS not in contents.keys:
@@ -76,11 +86,16 @@ class ClinicalLayout:
         asked = {strip.event for strip in offered if strip.chosen}
         usual = self._filled(sorted(offered, key=lambda strip: strip.rank), asked)
         kept = self._filled([s for s in offered if s.printed and s.event in usual], asked)
-        return [replace(strip, printed=strip.event in kept) for strip in offered]
+        return [replace(s, printed=s.printed and s.event in kept) for s in offered]
 
     def _filled(self, strips: Sequence[TrayStrip], asked: set[Event]) -> set[Event]:
-        """Those asked for, and by their rank as many others as fit, in the order of `strips`."""
-        kept = set(asked)
+        """Those asked for, the urgent, and by their rank as many others as fit in this order."""
+        urgent = [strip for strip in strips if strip.event in self._worst_of_the_urgent]
+        fitting = self._squeezed(urgent)
+        self._brief -= asked
+        kept = asked | {strip.event for strip in fitting}
+        if len(fitting) < len(urgent):
+            return kept
         for strip in sorted(strips, key=lambda strip: strip.rank):
             self._contents.progress.check()
             event, printed = strip.event, [self._laid_out(s) for s in strips if s.event in kept]
@@ -92,6 +107,21 @@ class ClinicalLayout:
             if self._fit([self._laid_out(s) for s in strips if s.event in kept or s is strip]):
                 kept.add(event)
         return kept
+
+    @cached_property
+    def _worst_of_the_urgent(self) -> set[Event]:
+        return {group.events[0] for group in urgent_groups(self._document, self._contents.results)}
+
+    def _squeezed(self, urgent: Sequence[TrayStrip]) -> list[TrayStrip]:
+        """Until they fit, the least grave are made brief, and only then left out."""
+        fitting, by_rank = list(urgent), sorted(urgent, key=lambda strip: -strip.rank)
+        for strip in by_rank:
+            if not self._fit([*map(self._laid_out, fitting)]):
+                self._brief.add(strip.event)
+        for strip in by_rank:
+            if not self._fit([*map(self._laid_out, fitting)]):
+                fitting.remove(strip)
+        return fitting
 
     def _fit(self, strips: Sequence[LaidOutStrip]) -> bool:
         left_pt, pages = 0.0, self._spare_pages
@@ -113,10 +143,11 @@ class ClinicalLayout:
         return max(MOST_PAGES - 1 - used, len(self._tables) + 1)
 
     def _laid_out(self, strip: TrayStrip) -> LaidOutStrip:
-        if (key := (strip.event, strip.caption)) not in self._strips:
+        brief = strip.event in self._brief
+        if (key := (strip.event, strip.caption, brief)) not in self._strips:
             recording = self._document.recording
-            block = LaidOutStrip(recording, strip_of(recording, strip), self._width, self._calipers)
-            self._strips[key] = block
+            shown = replace(strip_of(recording, strip), brief=brief)
+            self._strips[key] = LaidOutStrip(recording, shown, self._width, self._calipers)
         return self._strips[key]
 
     def _first_page(self) -> Iterator[Flowable]:

@@ -1,4 +1,4 @@
-"""The clinical layout's research measures: the return map, M-curve, UPO histogram and Φ_N."""
+"""The clinical layout's research measures: the map with its patterns, M-curve, UPO and Φ_N."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ from hrvviewer.model.plot import Plot
 from hrvviewer.report.contents import Contents
 from hrvviewer.report.figures.map_figure import MapFigure
 from hrvviewer.report.figures.plot_figure import PlotFigure
-from hrvviewer.report.grids import FLUSH
+from hrvviewer.report.grids import FLUSH, titled_table
 from hrvviewer.report.sections import one_line
 from hrvviewer.report.typography import text
 
@@ -46,6 +46,10 @@ def research_page(contents: Contents, width: float) -> Iterator[Flowable]:
     if "return_map" in results and isinstance(detail := results["return_map"].detail, ReturnMap):
         figure = MapFigure(detail, document.map_view, clock, width, _MAP_PT)
         yield from (text("Return map", "subheading"), figure, text(figure.caption, "small"))
+    if "patterns" in contents.keys and (
+        leading := contents.results["patterns"].tables.get("leading")
+    ):
+        yield from titled_table(leading, clock, width)
     cell_pt, cells = width / max(len(drawn), 2), []
     for key, plot in drawn.items():
         analysis, measures = document.analyses[key], results[key].measures
