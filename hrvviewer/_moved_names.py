@@ -61,7 +61,7 @@ MOVED = {
     "ui.opengl_probe": "ui.system.opengl_probe",
     "ui.opengl_trial": "ui.system.opengl_trial",
     "ui.panels.ecg_paper": "ui.ecg.ecg_paper",
-    "ui.panels.start_page": "ui.frame.start_page",
+    "ui.panels.start_page": "ui.worklist.page",
     "ui.panels.strip": "ui.ecg.strip",
     "ui.plugin_manager": "ui.dialogs.plugin_manager",
     "ui.preferences_dialog": "ui.dialogs.preferences_dialog",

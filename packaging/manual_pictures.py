@@ -74,6 +74,11 @@ def _review(window: MainWindow) -> None:
     _save(window, "events")
     do("Report")
     _save(window, "report")
+    do("Finish…")
+    dialog = window.finishing.dialog
+    dialog.show_folder(Path("Reports"))
+    _save(dialog, "finish")
+    dialog.close()
 
 
 def main() -> None:

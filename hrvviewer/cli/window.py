@@ -25,6 +25,7 @@ from hrvviewer.ui.system.opengl_probe import (
     UNSEEN_PLATFORMS,
     probing,
 )
+from hrvviewer.worklist.opening import with_stored_analysis
 
 _Value = TypeVar("_Value")
 _QUICK_REFUSAL_S = 0.1
@@ -102,7 +103,10 @@ def _open(options: argparse.Namespace, *, may_ask: bool) -> tuple[Document | Non
         if not may_ask or error.path != options.file:
             raise
         return None, opening
-    return prepare(with_saved_review(document) if opening.continues_review else document), None
+    if opening.continues_review:
+        document = with_saved_review(document)
+    # A screenshot leaves the user's worklist alone.
+    return prepare(document if options.screenshot else with_stored_analysis(document)), None
 
 
 def _in_background(work: Callable[[], _Value]) -> Future[_Value]:

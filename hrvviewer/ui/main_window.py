@@ -5,9 +5,9 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QMargins, QMimeData, QObject, QSize, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QDialog, QFileDialog, QLineEdit, QMainWindow, QPlainTextEdit, QWidget
+from PySide6.QtCore import QMargins, QMimeData, QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow
 
 from hrvviewer.analyses.registry import Registry
 from hrvviewer.beats.findings import BeatSource
@@ -18,10 +18,11 @@ from hrvviewer.model.import_options import ImportOptions
 from hrvviewer.plugin_host.analysis import is_added
 from hrvviewer.plugin_host.host import installed_plugins
 from hrvviewer.ui.actions.menus import Menus
+from hrvviewer.ui.actions.wiring import connect_panels
 from hrvviewer.ui.commands.editing import SPLIT, Editing
 from hrvviewer.ui.commands.files import ANY_FILE, DOCUMENT_ACTIVITIES, EXPORT, Commands
+from hrvviewer.ui.commands.finishing import Finishing
 from hrvviewer.ui.commands.opener import Opener
-from hrvviewer.ui.commands.pointing import step_beat
 from hrvviewer.ui.commands.saving import LOCATE, Saving
 from hrvviewer.ui.dialogs.plugin_manager import PluginManager
 from hrvviewer.ui.frame.activities import Activities
@@ -33,6 +34,7 @@ from hrvviewer.ui.system.collector import collect_on_ui_thread, return_freed_mem
 from hrvviewer.ui.theme import apply_theme
 from hrvviewer.ui.widgets.basics import sentence, show_message
 from hrvviewer.ui.widgets.dialogs import SettingsDialog, modal
+from hrvviewer.worklist.service import Pace, Worklist
 
 _TURN_S = 0.0005
 _FIRST_SIZE = QSize(1680, 1020)
@@ -44,8 +46,11 @@ class MainWindow(QMainWindow):
     commands: Commands
     editing: Editing
     saving: Saving
+    finishing: Finishing
 
-    def __init__(self, preferences: Preferences, analyses: Registry | None = None) -> None:
+    def __init__(
+        self, preferences: Preferences, analyses: Registry | None = None, pace: Pace | None = None
+    ) -> None:
         super().__init__()
         collect_on_ui_thread()
         # Most calls into Qt give up Python's lock, and each then waits this long for a worker.
@@ -55,7 +60,10 @@ class MainWindow(QMainWindow):
         self._saves = 0
         analyses = analyses or installed_plugins().analyses()
         self.activities = Activities()
-        self.workspace = Workspace(analyses, preferences, self.activities.post)
+        home, detect = preferences.worklist_folder, preferences.always_detect
+        self.worklist = Worklist(home, prefer_detection=detect, pace=pace)
+        preferences.detection_changed.subscribe(self._reconfigure_worklist)
+        self.workspace = Workspace(analyses, preferences, self.activities.post, self.worklist)
         self.workspace.layouts.load(preferences.state("layouts"))
         self.start_page = self.workspace.start_page
         self.start_page.open_requested.connect(self.choose_file)
@@ -71,17 +79,18 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(self.review_state)
         self.opener = Opener(self, self.activities, analyses, preferences, self._take)
         self.menus = Menus(self)
-        self._connect_panels()
+        connect_panels(self, self.menus.actions)
         self.setAcceptDrops(True)
         if not self.restoreGeometry(preferences.state("geometry") or b""):
             self.resize(self.screen().availableSize().shrunkBy(_FRAME).boundedTo(_FIRST_SIZE))
         self.close_document()
+        self.worklist.start()
 
     @property
     def busy(self) -> bool:
         workspace = self.workspace
         parts = (
-            (self.runner, workspace.beats, workspace.events, workspace.report)
+            (self.runner, self.finishing, workspace.beats, workspace.events, workspace.report)
             if self.runner
             else ()
         )
@@ -147,6 +156,10 @@ class MainWindow(QMainWindow):
         self.saving = Saving(
             document, self.workspace, self.activities, folder, self._on_saved, recovered
         )
+        post = self.activities.post
+        self.finishing = Finishing(
+            document, self.workspace, self.saving, self.preferences, post, self.open_file
+        )
         self._name()
         if document.notice and document.review_path:
             self.activities.message.setText(document.notice)
@@ -182,6 +195,7 @@ class MainWindow(QMainWindow):
         added, self.opener.analyses = self.workspace.offer(analyses), analyses
         self.menus.enable_for(None)
         self.menus.fill_listings()
+        self._reconfigure_worklist()
         if document:
             document.offer(analyses)
             self._bind(document)
@@ -221,7 +235,7 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         if path := _local_file(event.mimeData()):
             event.acceptProposedAction()
-            self.open_file(path)
+            (self.start_page.add_folder if path.is_dir() else self.open_file)(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.runner and self.saving.unsaved:
@@ -234,31 +248,12 @@ class MainWindow(QMainWindow):
         self.preferences.set_state("geometry", self.saveGeometry())
         self.activities.cancel()
         self.close_document()
+        self.worklist.close()
         self.workspace.map_panel.scene.shut_down()
         super().closeEvent(event)
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """On Linux a text field claims the keys that export the report, which are wanted next."""
-        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride):
-            return False
-        return QKeySequence(event.keyCombination()) in self.menus.actions["Export PDF…"].shortcuts()
-
-    def _watch_typing(self, panel: QWidget) -> None:
-        for editor in (*panel.findChildren(QLineEdit), *panel.findChildren(QPlainTextEdit)):
-            editor.installEventFilter(self)
-
-    def _connect_panels(self) -> None:
-        workspace, actions = self.workspace, self.menus.actions
-        workspace.action_asked.connect(lambda title: actions[title].trigger())
-        workspace.report.export_asked.connect(lambda options: self.commands.export_report(options))
-        workspace.report.desk_made.connect(lambda: self._watch_typing(workspace.report))
-        self._watch_typing(workspace.patient)
-        for paper in (workspace.strip.paper, workspace.ecg.paper):
-            paper.insertion_asked.connect(actions["Insert a beat"].trigger)
-            paper.step_asked.connect(lambda direction: step_beat(self._document, direction))
-            paper.beat_dragged.connect(
-                lambda index, time_s: self.editing.attempt(lambda e: e.move(index, time_s))
-            )
+    def _reconfigure_worklist(self) -> None:
+        self.worklist.reconfigure(prefer_detection=self.preferences.always_detect)
 
     def _bind(self, document: Document, *, held: bool = False) -> None:
         self.runner = Runner(document, self.activities.post, held=held, lazy=True)
@@ -293,6 +288,8 @@ class MainWindow(QMainWindow):
     def _on_saved(self) -> None:
         self._saves += 1
         self._name()
+        if path := self._document.review_path:
+            self.worklist.refresh(path)
 
     def _name(self) -> None:
         document = self._document

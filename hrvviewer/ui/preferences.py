@@ -1,12 +1,15 @@
 """What the window remembers from one start to the next."""
 
+import json
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QByteArray, QLocale, QSettings
 
+from hrvviewer.document.state.announcer import Announcer
 from hrvviewer.folders import user_folder
-from hrvviewer.report.options import Paper, ReportOptions
+from hrvviewer.report.options import Format, Layout, Paper, ReportOptions
 from hrvviewer.ui.ecg.display import CHOICES, Look
 
 _MOST_RECENT = 8
@@ -17,6 +20,7 @@ _LETTER_COUNTRIES = (QLocale.Country.UnitedStates, QLocale.Country.Canada, QLoca
 class Preferences:
     def __init__(self, store: QSettings) -> None:
         self._store = store
+        self.detection_changed: Announcer[[]] = Announcer()
 
     @property
     def recent(self) -> list[Path]:
@@ -46,6 +50,7 @@ class Preferences:
     @always_detect.setter
     def always_detect(self, on: bool) -> None:
         self._store.setValue("always_detect", on)
+        self.detection_changed.announce()
 
     @property
     def look(self) -> Look:
@@ -83,6 +88,8 @@ class Preferences:
             clinic,
             Path(logo) if logo else None,
             frozenset(omitted.split()),
+            layout=Layout.FULL if self._store.value("report/layout") == "full" else Layout.CLINICAL,
+            full_disclosure=str(self._store.value("report/disclosure")) == "True",
         )
 
     @report_options.setter
@@ -95,6 +102,42 @@ class Preferences:
         )
         for key, value in zip(_REPORT_KEYS, values, strict=True):
             self._store.setValue(key, str(value))
+        self._store.setValue("report/layout", str(options.layout))
+        self._store.setValue("report/disclosure", str(options.full_disclosure))
+
+    @property
+    def report_folder(self) -> Path | None:
+        """Where Finish writes; None until one is chosen."""
+        return Path(name) if (name := str(self._store.value("report/folder", ""))) else None
+
+    @report_folder.setter
+    def report_folder(self, folder: Path | None) -> None:
+        self._store.setValue("report/folder", str(folder or ""))
+
+    @property
+    def report_formats(self) -> Collection[Format]:
+        """Those that Finish writes with the PDF."""
+        return [kind for kind in Format if kind in str(self._store.value("report/formats")).split()]
+
+    @report_formats.setter
+    def report_formats(self, formats: Collection[Format]) -> None:
+        self._store.setValue("report/formats", " ".join(formats))
+
+    @property
+    def phrases(self) -> Sequence[str]:
+        try:
+            stored = json.loads(str(self._store.value("report/phrases", "[]")))
+        except ValueError:
+            return []
+        return [str(phrase) for phrase in stored] if isinstance(stored, list) else []
+
+    @phrases.setter
+    def phrases(self, phrases: Sequence[str]) -> None:
+        self._store.setValue("report/phrases", json.dumps(list(phrases)))
+
+    @property
+    def worklist_folder(self) -> Path:
+        return self.recovery_folder.parent / "worklist"
 
     @property
     def recovery_folder(self) -> Path:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from pathlib import Path
 
+from hrvviewer.model.recording import Recording
 from hrvviewer.worklist.entry import Entry, Step, Urgent, record_of
 
 
@@ -106,6 +107,22 @@ def next_after(rows: Iterable[Row], *paths: Path | None) -> Row | None:
     copies = {row.facts.content for row in rows if is_done(row)} - {""}
     waiting = (row for row in rows if row.status in _TO_REVIEW and not row.away)
     return next((r for r in waiting if not is_done(r) and r.facts.content not in copies), None)
+
+
+def earlier_review(rows: Iterable[Row], recording: Recording) -> Row | None:
+    """The last review of an earlier day with this patient's ID, and no other date of birth."""
+    patient, date = recording.patient, recording.clock.start_date
+    if not (patient.identifier and date):
+        return None
+    earlier = (
+        row
+        for row in rows
+        if row.status in (Status.IN_REVIEW, Status.COMPLETE)
+        and row.facts.patient.identifier == patient.identifier
+        and len({row.facts.patient.birth_date, patient.birth_date} - {None}) < 2
+        and (row.facts.clock.start_date or date) < date
+    )
+    return max(earlier, key=lambda row: row.start, default=None)
 
 
 def plain(text: str) -> str:

@@ -14,10 +14,10 @@ from tests.beats.synthetic import ecg_mv, steady_times_s, write_record
 def make_window(qtbot, tmp_path):
     """Real windows with the real VTK widget, which share one throwaway set of preferences."""
 
-    def make(analyses=None):
+    def make(analyses=None, pace=None):
         apply_theme("light")
         store = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
-        window = MainWindow(Preferences(store), analyses)
+        window = MainWindow(Preferences(store), analyses, pace)
         qtbot.addWidget(window, before_close_func=MainWindow.close_document)
         window.resize(1366, 740)
         with qtbot.waitExposed(window):

@@ -70,23 +70,29 @@ def test_a_whole_review_takes_at_most_forty_actions(
         act("Shift+Y")
     act("Ctrl+R")
     desk = workspace.report.desk
-    for field, text in ((desk.sign.conclusion, "As summarised."), (desk.sign.physician, "Dr Test")):
+    for field, text in ((workspace.patient.name, "Test Case"), (desk.sign.conclusion, "As above.")):
         act(on=field)
         hands.type_into(field, text)
-    act(on=desk.sign.complete)
-    answer(tmp_path / "report.pdf")
-    act(on=desk.save)
-    answer(tmp_path / "review.hrvreview")
-    act("Ctrl+S")
+    act(on=desk.finish)
+    dialog = window.finishing.dialog
+    assert dialog.heading.text() == "Nothing is open"
+    act(on=dialog.physician)
+    hands.type_into(dialog.physician, "Dr Test")
+    answer("", tmp_path)
+    act(on=dialog.choose)
+    act(on=dialog.finish_button)
+    act(on=dialog.close_button)
 
-    assert len(actions) + 2 <= 40, actions  # Each file dialog takes one more.
+    assert len(actions) + 1 <= 40, actions  # The folder's dialog takes one more.
     kinds = {event.kind for event in document.compute("rhythm").events}
     assert kinds <= {event.kind for event in document.review.confirmed}
     assert seen == {kind.name for kind in event_kinds(document)}
     assert unjudged_dangerous(document) == []
     assert completion_of(document)
     assert not document.modified
-    assert "PRELIMINARY" not in pages_of(tmp_path / "report.pdf")[0]
+    (report,) = tmp_path.glob("Test-Case_*_holter.pdf")
+    assert "PRELIMINARY" not in (first_page := pages_of(report)[0])
+    assert "Not reviewed" not in first_page
 
 
 def test_one_several_or_a_page_are_confirmed_worst_first(runs):

@@ -10,6 +10,7 @@ from hrvviewer.analyses.protocol import Analysis
 from hrvviewer.analyses.registry import built_in_analyses
 from hrvviewer.document.background.runner import Status
 from hrvviewer.model.result import Measure, Result
+from hrvviewer.report.options import Layout, ReportOptions
 from tests.support import sinus_intervals_s, values, write_intervals
 
 LEFT = Qt.MouseButton.LeftButton
@@ -38,8 +39,7 @@ def test_open_a_file_and_find_it_among_the_recent(qtbot, window, settle, answer,
     assert "ECG signal" in workspace.results["upo"].job.message.text()
 
     window.menus.actions["Close"].trigger()
-    recent = window.start_page.recent
-    qtbot.mouseClick(recent.viewport(), LEFT, pos=recent.visualItemRect(recent.item(0)).center())
+    qtbot.mouseClick(window.start_page.recent_buttons[0], LEFT)
     settle(window)
     assert window.runner.document.recording.path == rr_file
 
@@ -116,6 +116,7 @@ def test_open_a_second_file_while_the_first_is_computing(
 def test_export_prints_what_the_window_shows(demo_window, settle, answer, tmp_path):
     cone = demo_window.workspace.cones.rows["B1"]
     cone.value.setValue(0.23)
+    demo_window.preferences.report_options = ReportOptions(layout=Layout.FULL)
     answer(tmp_path / "report")
     demo_window.menus.actions["Export PDF…"].trigger()
     settle(demo_window)

@@ -2,16 +2,34 @@
 
 import datetime as dt
 import math
-from dataclasses import replace
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 
 from hrvviewer.document.document import Document
+from hrvviewer.document.editing.checking import OpenItem, open_items
 from hrvviewer.document.presenting.summary import HRV
 from hrvviewer.document.state.review import Completion, SignOff
 from hrvviewer.model.errors import SettingError
+from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import Cell
 
 OUTDATED_SUMMARY = "The findings have changed since this summary was edited."
 CHANGED_FIGURES = "The figures differ from those on which the review was marked complete."
+
+
+@dataclass(frozen=True)
+class Check:
+    """What is open, and the figures that would be signed, while the document is in `state`."""
+
+    state: Hashable
+    items: tuple[OpenItem, ...]
+    figures: tuple[tuple[str, float | None], ...]
+
+
+def check_review(document: Document, progress: Progress | None = None) -> Check:
+    """All that `mark_complete` has to compute, so that a window can do it on a snapshot."""
+    items = tuple(open_items(document, progress))
+    return Check(document.state, items, tuple(_figures(document).items()))
 
 
 def completion_of(document: Document) -> Completion | None:
@@ -58,16 +76,27 @@ def set_summary(document: Document, summary: str | None, draft: str) -> None:
     _edit(document, "Edited the summary", sign_off, continued=own is not None)
 
 
-def mark_complete(document: Document, physician: str, draft: str) -> None:
-    """Any later edit takes the mark off. Raises SettingError if it cannot be set."""
+def mark_complete(
+    document: Document, physician: str, draft: str, *, checked: Check | None = None
+) -> None:
+    """Records what is still open, for the report to say. Any later edit takes the mark off.
+
+    Raises SettingError if it cannot be set.
+    """
     if not physician.strip():
         raise SettingError("enter the physician's name first")
     if summary_is_outdated(document, draft):
         raise SettingError("the summary was written for other findings; check it first")
     now = dt.datetime.now().astimezone().replace(microsecond=0)
     settings = tuple(_clinical_settings(document).items())
-    figures = tuple(_figures(document).items())
-    completion = Completion(physician.strip(), now, settings, document.scope, figures)
+    if not checked or checked.state != document.state:
+        checked = check_review(document)
+    unreviewed = tuple(item.unreviewed for item in checked.items)
+    completion = Completion(
+        physician.strip(), now, settings, document.scope, checked.figures, unreviewed
+    )
+    if (earlier := document.review.sign_off.completion) and replace(earlier, at=now) == completion:
+        return
     sign_off = replace(document.review.sign_off, completion=completion)
     _edit(document, "Marked the review complete", sign_off)
 

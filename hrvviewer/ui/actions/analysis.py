@@ -3,6 +3,7 @@
 from hrvviewer.analyses.protocol import Analysis
 from hrvviewer.beats.findings import BeatSource
 from hrvviewer.ui.actions.declaration import SEPARATOR, Action, Listing, Menu, Window, always
+from hrvviewer.ui.commands.reporting import add_to_tray, print_report
 from hrvviewer.ui.frame.places import Place
 
 
@@ -14,6 +15,21 @@ def _on_demand(window: Window) -> list[Action]:
     return [_compute(analysis) for analysis in window.opener.analyses if analysis.on_demand]
 
 
+def _add_strip(window: Window) -> None:
+    workspace = window.workspace
+    window.editing.attempt(
+        lambda e: add_to_tray(workspace.strip.document, workspace, window.activities, e.marking)
+    )
+
+
+def _print(window: Window) -> None:
+    """What the preview shows, while it is in sight."""
+    workspace, desk = window.workspace, window.workspace.report.desk
+    shown = desk.choices.options if desk and desk.isVisible() else window.preferences.report_options
+    print_report(workspace.strip.document, workspace, window.activities, shown)
+
+
+ADD_STRIP = Action("Add to the report's strips", _add_strip, "Ctrl+B")
 ANALYSIS = Menu(
     "&Analysis",
     (
@@ -41,6 +57,11 @@ REPORT = Menu(
     "&Report",
     (
         Action("Preview and complete…", lambda w: w.workspace.go_to(Place.REPORT), "Ctrl+R"),
+        ADD_STRIP,
+        SEPARATOR,
         Action("Export PDF…", lambda w: w.export_report(), "Ctrl+E"),
+        Action("Print…", _print, "Ctrl+P"),
+        SEPARATOR,
+        Action("Finish…", lambda w: w.finishing.begin(), "Ctrl+Return; Ctrl+Enter"),
     ),
 )

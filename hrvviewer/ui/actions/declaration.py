@@ -12,6 +12,7 @@ from hrvviewer.beats.findings import BeatSource
 from hrvviewer.document.document import Document
 from hrvviewer.ui.commands.editing import Editing
 from hrvviewer.ui.commands.files import Commands
+from hrvviewer.ui.commands.finishing import Finishing
 from hrvviewer.ui.commands.opener import Opener
 from hrvviewer.ui.commands.saving import Saving
 from hrvviewer.ui.frame.activities import Activities
@@ -23,7 +24,7 @@ Role = QAction.MenuRole
 
 
 class Window(Protocol):
-    """The main window. It has `commands`, `editing` and `saving` only while a document is open."""
+    """The main window. It has `commands` and those after it only while a document is open."""
 
     preferences: Preferences
     workspace: Workspace
@@ -32,6 +33,7 @@ class Window(Protocol):
     commands: Commands
     editing: Editing
     saving: Saving
+    finishing: Finishing
 
     def window(self) -> QWidget: ...
     def menuBar(self) -> QMenuBar: ...

@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
 from hrvviewer.document.document import Document
-from hrvviewer.ui.actions.analysis import ANALYSIS, REPORT
+from hrvviewer.ui.actions.analysis import ADD_STRIP, ANALYSIS, REPORT
 from hrvviewer.ui.actions.declaration import SEPARATOR, Action, Entry, Listing, Menu, Role, Window
 from hrvviewer.ui.actions.edit import ECG_CONTEXT_MENU, EDIT
 from hrvviewer.ui.actions.file import FILE
@@ -18,7 +18,7 @@ from hrvviewer.ui.actions.view import MAP_VIEWS, VIEW
 from hrvviewer.ui.widgets.basics import mnemonic_safe, show_keys
 
 MENU_BAR = (FILE, EDIT, SELECT, VIEW, ANALYSIS, REPORT, HELP)
-_IN_THE_TOOLBAR = ("Undo", "Redo", "Save the review")
+_IN_THE_TOOLBAR = ("Undo", "Redo", "Save the review", "Finish…")
 # The rest of the Edit menu changes the ECG, and needs it in sight.
 _EDITS_ANYWHERE = (
     *("Undo", "Redo", "Preferences…", "Add a diary entry…", "Bookmark the strip…"),
@@ -39,7 +39,7 @@ class Menus:
         self.add_to(window.menuBar(), MENU_BAR)
         self.add_to(workspace.map_panel.view_menu, MAP_VIEWS.entries)
         for paper in (workspace.strip.paper, workspace.ecg.paper):
-            self.add_to(paper, ECG_CONTEXT_MENU)
+            self.add_to(paper, (*ECG_CONTEXT_MENU, ADD_STRIP))
         self.fill_listings()
         self._fill_toolbar()
         show_keys(window.window(), self.actions)

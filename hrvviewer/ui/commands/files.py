@@ -14,7 +14,7 @@ from hrvviewer.document.exporting.beat_export import (
     export_waves,
     waves_of,
 )
-from hrvviewer.document.opening import open_document
+from hrvviewer.document.opening import open_document, with_saved_review
 from hrvviewer.document.saving.tolerance_sets import apply_tolerance_set, save_tolerance_set
 from hrvviewer.model.cohort import Cohort
 from hrvviewer.model.errors import NotComputableError, RefusalError
@@ -121,25 +121,26 @@ class Commands:
 
         self._activities.start("cohort", "Building the cohort", build, show, "No cohort was built")
 
-    def add_follow_up(self) -> None:
-        title = "Add other recordings of this patient"
-        names, _ = QFileDialog.getOpenFileNames(self._workspace, title, str(self._folder), ANY_FILE)
+    def add_follow_up(self, paths: Sequence[Path] = (), *, shown: bool = True) -> None:
+        """Without `paths`, the user chooses them. Unless it is `shown`, the workspace stays."""
+        if not paths:
+            title, folder = "Add other recordings of this patient", str(self._folder)
+            names, _ = QFileDialog.getOpenFileNames(self._workspace, title, folder, ANY_FILE)
+            paths = [Path(name) for name in names]
+
+        def read(progress: Progress) -> list[Recording]:
+            documents = (open_document(path, progress=progress) for path in paths)
+            return [with_saved_review(document, progress).recording for document in documents]
 
         def show(recordings: Sequence[Recording]) -> None:
             together = [*self._document.study.follow_up, *recordings]
             self._attempt(lambda: self._document.set_follow_up(together), "")
-            self._workspace.show_details("follow_up")
+            if shown:
+                self._workspace.show_details("follow_up")
 
-        if names:
-            self._activities.start(
-                "follow-up",
-                "Opening the recordings",
-                lambda progress: [
-                    open_document(Path(n), progress=progress).recording for n in names
-                ],
-                show,
-                "No recording was added",
-            )
+        if paths:
+            failure = "No recording was added"
+            self._activities.start("follow-up", "Opening the recordings", read, show, failure)
 
     def remove_follow_up(self) -> None:
         self._document.set_follow_up([])

@@ -22,6 +22,8 @@ from hrvviewer.ui.frame.activities import Activities
 from hrvviewer.ui.preferences import Preferences
 from hrvviewer.ui.widgets.basics import show_message
 from hrvviewer.ui.widgets.dialogs import ask
+from hrvviewer.worklist.opening import with_stored_analysis
+from hrvviewer.worklist.store import Store
 
 
 class Opener:
@@ -40,6 +42,7 @@ class Opener:
 
     def open(self, opening: Opening) -> None:
         prefer_detection = self._preferences.always_detect and opening.beats is BeatSource.AUTO
+        store = Store(self._preferences.worklist_folder)
 
         def read(progress: Progress) -> Document | Opening:
             try:
@@ -50,7 +53,7 @@ class Opener:
                 document = with_saved_review(document, progress)
             if prefer_detection and document.awaited_beats:
                 document.awaited_beats = BeatSource.DETECT
-            return opening.prepare(document)
+            return opening.prepare(with_stored_analysis(document, progress, store))
 
         self._start(opening.path.name, read)
 

@@ -91,11 +91,16 @@ class Saving:
         """The changes so far need not be kept. If it stays open after all, later ones are."""
         self._given_up = self._document.state
 
+    def own_path(self) -> Path | None:
+        """The review's file, unless it has been saved from elsewhere. Any thread may ask."""
+        path = self._document.review_path
+        return path if _stamp(path) in (self._stamp, None) else None
+
     def save(self, then: Callable[[], object] = lambda: None) -> None:
         path = self._document.review_path
         if path is None:
             self.save_as(then)
-        elif _stamp(path) in (self._stamp, None):
+        elif self.own_path():
             self._write(path, then)
         else:
             text = f"{path.name} has been saved from elsewhere since this work began."
@@ -159,6 +164,11 @@ class Saving:
                 {"Save as…": partial(self.save_as, then)},
             )
             return
+        self.note_saved(path)
+        then()
+
+    def note_saved(self, path: Path) -> None:
+        """The document, as it is now, has been written there."""
         moved = path.absolute() != self._document.review_path
         self._document.mark_saved(path)
         self._stamp = _stamp(path)
@@ -166,7 +176,6 @@ class Saving:
             self._hold(path)
         self._activities.message.setText(f"The review is saved as {path}")
         self._on_saved()
-        then()
 
     def _hold(self, path: Path | None) -> None:
         if self._lock:

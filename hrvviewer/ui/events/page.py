@@ -28,6 +28,7 @@ _BUTTONS = (
     ("✗ Reject… ({keys})", "Say what the chosen strips really show", "Reject the event"),
     ("✓ Page ({keys})", "Confirm every strip on this page, and go on", "Confirm the page"),
     ("✗ Page… ({keys})", "Reject the unconfirmed strips on this page", "Reject the page"),
+    ("+ Report", "Print the chosen strips in the report ({keys})", "Add to the report's strips"),
     ("◀", "The page before ({keys})", "Earlier"),
     ("▶", "The next page ({keys})", "Later"),
 )
@@ -65,6 +66,7 @@ class EventsPage(Panel):
         self._rhythm: tuple[Result | None, list[EventKind]] = None, []
         self._observed: dict[str, tuple[Observation, ...]] = {}
         self._going_on: bool | None = None
+        self._sought: Event | None = None
 
     @property
     def busy(self) -> bool:
@@ -114,6 +116,11 @@ class EventsPage(Panel):
         if self.kind:
             self.grid.pick(self.grid.current, self.grid.chosen or None)
 
+    def show_event(self, event: Event) -> None:
+        """At once if it is listed, and else as soon as its analysis has come in."""
+        self._sought = event
+        self.redraw()
+
     def refresh(self) -> None:
         state = self.runner.state(self.analysis_id)
         self.job.show_state(state)
@@ -135,7 +142,17 @@ class EventsPage(Panel):
         if self._going_on is not None or not self.kind:
             self._go_to_waiting(staying=bool(self._going_on))
             self._going_on = None
+        if self._sought:
+            self._go_to_sought()
         self._list_kinds()
+
+    def _go_to_sought(self) -> None:
+        for kind in (kind for kind in self.kinds if kind.danger):
+            for place, listed in enumerate(kind.events):
+                if listed.event == self._sought:
+                    self._sought = None
+                    self._go_to(kind, place)
+                    return
 
     def _observations(self) -> list[Observation]:
         """An analysis that is being computed again keeps its earlier ones meanwhile."""
@@ -180,10 +197,11 @@ class EventsPage(Panel):
     def _catch_up(self) -> None:
         """A quick second key must act on the list as the first has left it."""
         self.runner.wait(self.analysis_id, _RHYTHM_WAIT_S)
+        self._sought = None
         self.refresh()
 
     def _choose_kind(self, at: int) -> None:
-        self._going_on = None
+        self._going_on = self._sought = None
         self._go_to(kind := self.kinds[at], next(iter(self._due(kind)), 0))
 
     def _go_to(self, kind: EventKind, place: int) -> None:

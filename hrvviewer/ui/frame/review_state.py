@@ -20,7 +20,7 @@ class ReviewState(QToolButton):
         self._say = say
         self.setAutoRaise(True)
         self.setFixedHeight(self.fontMetrics().height() + 2)
-        self.setToolTip(tool_tip("Preview the report, and mark the review complete ({keys})"))
+        self.setToolTip(tool_tip("Preview the report, and write its conclusion ({keys})"))
         stand_for(self, "Preview and complete…")
 
     def bind(self, runner: Runner) -> None:

@@ -26,7 +26,6 @@ from hrvviewer.ui.events.page import EventsPage
 from hrvviewer.ui.frame.dock_layout import DockLayout
 from hrvviewer.ui.frame.key_scope import KeyScope
 from hrvviewer.ui.frame.places import Place
-from hrvviewer.ui.frame.start_page import StartPage
 from hrvviewer.ui.frame.trends import Trends
 from hrvviewer.ui.map.cones_panel import ConesPanel
 from hrvviewer.ui.map.map_panel import MapPanel
@@ -42,6 +41,8 @@ from hrvviewer.ui.review.history_panel import HistoryPanel
 from hrvviewer.ui.review.patient_page import PatientPage
 from hrvviewer.ui.review.selection_panel import SelectionPanel
 from hrvviewer.ui.widgets.basics import is_typing
+from hrvviewer.ui.worklist.page import WorklistPage
+from hrvviewer.worklist.service import Worklist
 
 _Feature = QDockWidget.DockWidgetFeature
 _TOOLBAR_STYLE = """
@@ -60,8 +61,11 @@ class Workspace(QMainWindow):
     action_asked = Signal(str)
     place_changed = Signal()
 
-    def __init__(self, analyses: Registry, preferences: Preferences, post: Post) -> None:
+    def __init__(
+        self, analyses: Registry, preferences: Preferences, post: Post, worklist: Worklist
+    ) -> None:
         super().__init__()
+        self.worklist, self.start_page = worklist, WorklistPage(worklist)
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.place, self._open = Place.WORKLIST, False
@@ -99,7 +103,7 @@ class Workspace(QMainWindow):
     def _make_panels(
         self, preferences: Preferences, post: Post, trigger: Callable[[str], None]
     ) -> None:
-        self.display, self.start_page, self.key_scope = Display(), StartPage(), KeyScope()
+        self.display, self.key_scope = Display(), KeyScope()
         self.header, self.map_panel, self.cones = HeaderPanel(), MapPanel(), ConesPanel()
         self.timeline, self.strip = TimelinePanel(), StripPanel(self.display)
         self.strip.passive = True
@@ -113,7 +117,7 @@ class Workspace(QMainWindow):
         self.ecg, self.trends = EcgPage(self.display), Trends()
         self.diary, self.patient = DiaryPage(trigger), PatientPage()
         self.diary.time_chosen.connect(lambda: self.raise_dock("strip"))
-        self.report = ReportPage(preferences, post)
+        self.report = ReportPage(preferences, post, self.worklist)
         self.patient.committing.connect(self.report.commit)
         self.changes, self.selection = HistoryPanel(trigger), SelectionPanel(self.display, trigger)
         self.results: dict[str, ResultPanel] = {}

@@ -29,6 +29,13 @@ _URGENT = {
     "standstills": "Standstill",
     "non_capture_episodes": "No capture",
 }
+_URGENT_KINDS = {
+    "silence": "Asystole or lead off",
+    "long_interval": "Long interval",
+    "svt": "SVT",
+    "af": "AF",
+    "flutter": "Flutter",
+}
 _RATES = ("hr_min", "hr_mean", "hr_max")
 
 
@@ -79,7 +86,7 @@ class HeaderPanel(Panel):
         self.details.setText("  ·  ".join(filter(None, details)))
         self.scope.setText(f"Only {scope.describe(recording.clock)}")
         self.scope.setVisible(scope.restricted)
-        self.warnings.setText("⚠ " + " ".join(recording.warnings))
+        self.warnings.setText("Note: " + " ".join(recording.warnings))
         self.warnings.setVisible(bool(recording.warnings))
         state = self.runner.state(self.analysis_id)
         if document.awaited_beats:
@@ -118,6 +125,13 @@ def _urgent(rhythm: Result) -> Iterator[str]:
         yield f"VT of {beats:,} beats"
     if (longest_s := measures["longest_pause"].value or 0) >= URGENT_PAUSE_S:
         yield f"Pause {longest_s:.1f} s"
+    episodes = episodes_of(rhythm.detail)
+    blocks = (e for e in episodes if e.kind == "av_block" and not e.alarm)
+    yield from dict.fromkeys(
+        f"{e.remark or '2°'} block" for e in blocks if e.danger is Danger.URGENT
+    )
+    kinds = {e.kind for e in episodes if e.kind in _URGENT_KINDS and e.danger is Danger.URGENT}
+    yield from (title for kind, title in _URGENT_KINDS.items() if kind in kinds)
 
 
 def _figures(measures: Mapping[str, Measure]) -> Iterator[str]:

@@ -1,9 +1,10 @@
 """The report as it would be saved, beside what the physician can change about it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
 from hrvviewer.document.background.runner import Runner, Status
@@ -11,31 +12,40 @@ from hrvviewer.document.background.task import Post, Task
 from hrvviewer.document.presenting.summary import draft_summary
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.result import counted
-from hrvviewer.report.options import ReportOptions
-from hrvviewer.report.pdf import Report, make_report
+from hrvviewer.report.pdf import Report, make_report, tray_strips
 from hrvviewer.ui.preferences import Preferences
+from hrvviewer.ui.report.earlier import EarlierReview
 from hrvviewer.ui.report.layout_panel import LayoutPanel
 from hrvviewer.ui.report.preview import PdfPreview, page_shape
 from hrvviewer.ui.report.sign_panel import SignPanel
-from hrvviewer.ui.widgets.basics import column, label, row, sentence
+from hrvviewer.ui.report.tray_panel import TrayPanel
+from hrvviewer.ui.widgets.basics import STRETCH, column, label, row, sentence
+from hrvviewer.worklist.rows import Row
 
 _SETTLE_MS = 900
 
 
 class ReportDesk(QWidget):
-    """The preview is made once the runner has the results. `export` asks where to save."""
+    """The preview is made once the runner has the results.
+
+    `export_asked` carries the options, and `rows` gives the worklist's.
+    """
+
+    export_asked = Signal(object)
+    print_asked = Signal()
+    finish_asked = Signal()
 
     def __init__(
         self,
         runner: Runner,
         preferences: Preferences,
         post: Post,
-        export: Callable[[ReportOptions], object],
+        rows: Callable[[], Sequence[Row]],
     ) -> None:
         super().__init__()
         document = runner.document
         self._runner, self._document, self._preferences = runner, document, preferences
-        self._post, self._export = post, export
+        self._post = post
         self._drafted: object = None
         self._awaited: list[str] = []
         self._task: Task[Any] | None = None
@@ -47,19 +57,34 @@ class ReportDesk(QWidget):
         self.choices.changed.connect(self._take_options)
         self.preview, self.status = PdfPreview(post), label(wrap=True)
         self.tabs = QTabWidget()
-        self.tabs.addTab(self.sign, "Summary and conclusion")
+        self.tray, self.earlier = TrayPanel(document), EarlierReview(document, rows)
+        self.tabs.addTab(self.sign, "Conclusion")
+        self.tabs.addTab(self.tray, "Strips")
         self.tabs.addTab(self.choices, "Layout")
         self.save = QPushButton("Save PDF…")
-        self.save.clicked.connect(self._save)
-        footer = row(self.status, self.save)
-        footer.setStretch(0, 1)
-        self.setLayout(layout := row(column(self.tabs, footer), self.preview, margin=4))
+        self.save.clicked.connect(lambda: self.export_asked.emit(self.choices.options))
+        self.print, self.finish = QPushButton("Print…"), QPushButton("Finish…")
+        self.print.clicked.connect(self.print_asked)
+        self.finish.clicked.connect(self.finish_asked)
+        self.finish.setStyleSheet("QPushButton {font-weight: bold}")
+        buttons = row(self.save, self.print, STRETCH, self.finish)
+        left = column(self.tabs, self.earlier, self.status, buttons)
+        self.setLayout(layout := row(left, self.preview, margin=4))
         layout.setStretch(0, 2)
         layout.setStretch(1, 3)
 
     @property
     def busy(self) -> bool:
         return bool(self._task or self._awaited) or self._settling.isActive() or self.preview.busy
+
+    def commit(self) -> None:
+        """Take over what has been typed."""
+        self.sign.commit()
+        self.tray.commit()
+
+    def write_in(self, editor: QWidget) -> None:
+        self.tabs.setCurrentWidget(self.sign)
+        editor.setFocus()
 
     def follow(self) -> None:
         """Bring the texts and the preview up to date, if the document or a result is new."""
@@ -68,6 +93,7 @@ class ReportDesk(QWidget):
         if inputs != self._drafted:
             first, self._drafted = self._drafted is None, inputs
             self.sign.refresh()
+            self.earlier.refresh()
             self._outdate()
             self._settling.start(0 if first else _SETTLE_MS)
         elif self._awaited and not self._running(self._awaited):
@@ -76,6 +102,7 @@ class ReportDesk(QWidget):
     def rest(self) -> None:
         """Do no more until `follow`. The summary may be outdated by then."""
         self.sign.set_draft(None)
+        self.tray.setEnabled(False)
         self._outdate()
         self._settling.stop()
         self._drafted = None
@@ -94,7 +121,8 @@ class ReportDesk(QWidget):
         self._awaited = []
         self.preview.outdate()
         self.status.setText("Preparing the preview…")
-        self.save.setEnabled(not self._document.awaited_beats)
+        for push in (self.save, self.print, self.finish):
+            push.setEnabled(not self._document.awaited_beats)
         self._settling.start(_SETTLE_MS)
 
     def _draft(self) -> None:
@@ -112,6 +140,10 @@ class ReportDesk(QWidget):
 
         def build(progress: Progress) -> tuple[Report, int, float]:
             report = make_report(snapshot, progress=progress, options=options)
+            if options.anonymised:  # The captions to edit are those with nothing taken out.
+                named = replace(options, anonymised=False)
+                strips = tray_strips(snapshot, progress=progress, options=named)
+                report = replace(report, strips=tuple(strips))
             return report, *page_shape(report.pdf)
 
         def go_on(draft: str) -> None:
@@ -128,13 +160,10 @@ class ReportDesk(QWidget):
         report, pages, aspect = outcome
         self._task = None
         self.preview.show_pdf(report.pdf, pages, aspect)
+        self.tray.show_strips(report.strips)
         warnings = (f"⚠ {sentence(warning)}" for warning in report.warnings)
         self.status.setText("  ".join([f"{counted(pages, 'page')}.", *warnings]))
 
     def _fail(self, error: str) -> None:
         self._task = None
         self.status.setText(f"⚠ There is no preview: {error}.")
-
-    def _save(self) -> None:
-        self.sign.commit()
-        self._export(self.choices.options)

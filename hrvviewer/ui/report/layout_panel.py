@@ -1,4 +1,4 @@
-"""The paper, the letterhead, the sections, and whether the report is anonymised."""
+"""The layout, the paper, the letterhead, the sections, and whether the report is anonymised."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -18,10 +18,11 @@ from PySide6.QtWidgets import (
 
 from hrvviewer.document.document import Document
 from hrvviewer.model.errors import FileError
-from hrvviewer.report.options import Paper, ReportOptions, read_logo, sections_of
+from hrvviewer.report.options import Layout, Paper, ReportOptions, read_logo, sections_of
 from hrvviewer.ui.widgets.basics import ElidedLabel, button, column, label, row, show_message
 
 _KEY = Qt.ItemDataRole.UserRole
+_LAYOUTS = {"Clinical: six pages for a day": Layout.CLINICAL, "Full: everything": Layout.FULL}
 _ANONYMISED = (
     "Leaves out the name, ID, dates, file names, clinic, physician and metadata. "
     "Check your own notes in the preview for other clues."
@@ -34,6 +35,15 @@ class LayoutPanel(QWidget):
     def __init__(self, document: Document, options: ReportOptions) -> None:
         super().__init__()
         self.options = options
+        self.kind = QComboBox()
+        self.kind.addItems(list(_LAYOUTS))
+        self.kind.setCurrentIndex(list(_LAYOUTS.values()).index(options.layout))
+        self.kind.textActivated.connect(lambda text: self._change(layout=_LAYOUTS[text]))
+        self.disclosure = QCheckBox("Append full disclosure")
+        self.disclosure.setChecked(options.full_disclosure)
+        self.disclosure.setToolTip("The whole ECG in one lead, 30 minutes to a page")
+        self.disclosure.setEnabled(bool(document.recording.leads))
+        self.disclosure.clicked.connect(lambda on: self._change(full_disclosure=on))
         self.paper = QComboBox()
         self.paper.addItems([paper.capitalize() for paper in Paper])
         self.paper.setCurrentText(options.paper.capitalize())
@@ -50,11 +60,21 @@ class LayoutPanel(QWidget):
         self._list_sections(document)
         self.sections.itemChanged.connect(self._take_section)
         form = QFormLayout()
+        form.addRow("Layout", self.kind)
         form.addRow("Paper", self.paper)
         form.addRow("Clinic", self.clinic)
         form.addRow("Logo", row(self._logo_name, self.choose_logo, self.no_logo))
         hint, heading = label(_ANONYMISED, quiet=True, wrap=True, scale=0.9), "Sections"
-        parts = form, self.anonymised, hint, label(heading, bold=True), self.sections
+        hint.hide()
+        self.anonymised.toggled.connect(hint.setVisible)
+        parts = (
+            form,
+            self.disclosure,
+            self.anonymised,
+            hint,
+            label(heading, bold=True),
+            self.sections,
+        )
         self.setLayout(column(*parts, margin=8, gap=6))
         self._show_logo()
 

@@ -11,20 +11,20 @@ from hrvviewer.document.presenting.summary import HRV
 from hrvviewer.ui.panels.base import Panel
 from hrvviewer.ui.preferences import Preferences
 from hrvviewer.ui.widgets.basics import column
+from hrvviewer.worklist.service import Worklist
 
 if TYPE_CHECKING:
     from hrvviewer.ui.report.desk import ReportDesk
 
 
 class ReportPage(Panel):
-    """Each document gets its `desk` when that is first shown. `export_asked` has the options."""
+    """Each document gets its `desk` when that is first shown."""
 
-    export_asked = Signal(object)
     desk_made = Signal()
 
-    def __init__(self, preferences: Preferences, post: Post) -> None:
+    def __init__(self, preferences: Preferences, post: Post, worklist: Worklist) -> None:
         super().__init__()
-        self._preferences, self._post = preferences, post
+        self._preferences, self._post, self._worklist = preferences, post, worklist
         self.desk: ReportDesk | None = None
         self.setLayout(layout := column())
         self._layout = layout
@@ -49,7 +49,7 @@ class ReportPage(Panel):
     def commit(self) -> None:
         """Take over what has been typed."""
         if self.desk:
-            self.desk.sign.commit()
+            self.desk.commit()
 
     def drop_desk(self) -> None:
         if self.desk:
@@ -68,8 +68,9 @@ class ReportPage(Panel):
             # The window opens sooner without reportlab.
             from hrvviewer.ui.report.desk import ReportDesk
 
-            export = self.export_asked.emit
-            self.desk = ReportDesk(self.runner, self._preferences, self._post, export)
+            self.desk = ReportDesk(
+                self.runner, self._preferences, self._post, lambda: self._worklist.listing.rows
+            )
             self.desk.choices.changed.connect(self.ask_for_results)
             self._layout.addWidget(self.desk)
             self.desk.show()

@@ -25,7 +25,7 @@ def page_shape(pdf: bytes) -> tuple[int, float]:
         return len(document), height / width
 
 
-def _render(pdf: bytes, page: int, width_px: int) -> QImage:
+def render_page(pdf: bytes, page: int, width_px: int) -> QImage:
     with _ONE_AT_A_TIME, closing(pypdfium2.PdfDocument(pdf)) as document:
         scale = width_px / document.get_page_size(page)[0]
         with closing(document[page].render(scale, rev_byteorder=True, prefer_bgrx=True)) as bitmap:
@@ -107,5 +107,5 @@ class PdfPreview(QAbstractScrollArea):
             self.viewport().update()
 
         self._task = Task(
-            lambda _: _render(pdf, page, width_px), self._post, take, lambda _: take(QImage())
+            lambda _: render_page(pdf, page, width_px), self._post, take, lambda _: take(QImage())
         )

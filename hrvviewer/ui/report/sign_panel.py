@@ -1,28 +1,28 @@
-"""The summary, the conclusion, and the mark that the review is complete."""
+"""The summary, the conclusion, and whether the review is complete."""
 
 from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker, QTimer, Signal
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from hrvviewer.document.document import Document
 from hrvviewer.document.editing import signing
-from hrvviewer.model.errors import SettingError
 from hrvviewer.ui.preferences import Preferences
+from hrvviewer.ui.report.phrases import PhraseButton
 from hrvviewer.ui.theme import colour
-from hrvviewer.ui.widgets.basics import STRETCH, button, column, label, row, sentence
+from hrvviewer.ui.widgets.basics import STRETCH, ElidedLabel, button, column, label, row
 
 _COMMIT_MS = 700
 
 
 class SignPanel(QWidget):
-    """It stays disabled until it has been given the summary's draft."""
+    """The summary cannot be edited until its draft has been given."""
 
     typed = Signal()
 
     def __init__(self, document: Document, preferences: Preferences) -> None:
         super().__init__()
-        self._document, self._preferences = document, preferences
+        self._document = document
         self._draft: str | None = None
         self._unsent: set[QPlainTextEdit] = set()
         self._typing = QTimer(self, singleShot=True, interval=_COMMIT_MS)
@@ -35,22 +35,17 @@ class SignPanel(QWidget):
         self.redraft = button("Draft again", "Replace your text by the drafted one", self._redraft)
         self.keep = button("Keep my text", "It still agrees with the findings", self._keep)
         self.outdated = label(signing.OUTDATED_SUMMARY, wrap=True)
-        self.physician = QLineEdit(preferences.physician, placeholderText="Physician's name")
-        self.physician.setMaxLength(120)
-        self.complete = QCheckBox("The review is complete")
-        self.complete.clicked.connect(self._set_complete)
-        self.problem = label(wrap=True)
-        for warning in (self.outdated, self.problem):
-            warning.setStyleSheet(f"color: {colour('accent').name()}")
+        self.outdated.setStyleSheet(f"color: {colour('accent').name()}")
+        self.phrases = PhraseButton(preferences, self._editor)
+        self.state = ElidedLabel(quiet=True)
+        self.reopen = button("Reopen", "Make the review preliminary again", self._reopen)
         layout = column(
             row(label("Summary", bold=True), STRETCH, self.keep, self.redraft),
             self.outdated,
             self.summary,
-            label("Conclusion", bold=True),
+            row(label("Conclusion", bold=True), STRETCH, self.phrases),
             self.conclusion,
-            row(self.physician, self.complete),
-            self.problem,
-            label("Any later change makes it preliminary again.", quiet=True, scale=0.9),
+            row(self.state, self.reopen),
             margin=8,
             gap=5,
         )
@@ -84,7 +79,7 @@ class SignPanel(QWidget):
     def refresh(self) -> None:
         document, draft = self._document, self._draft
         own, completion = document.review.sign_off.summary, signing.standing_completion(document)
-        self.setEnabled(draft is not None)
+        self.summary.setReadOnly(draft is None)
         texts = (draft or "") if own is None else own, document.review.notes.conclusion
         for editor, text in zip((self.summary, self.conclusion), texts, strict=True):
             if editor not in self._unsent and editor.toPlainText() != text:
@@ -93,12 +88,17 @@ class SignPanel(QWidget):
         outdated = draft is not None and signing.summary_is_outdated(document, draft)
         self.outdated.setVisible(outdated)
         self.keep.setVisible(outdated)
-        self.redraft.setEnabled(own is not None)
-        self.problem.setVisible(bool(self.problem.text()))
-        self.complete.setChecked(completion is not None)
-        self.physician.setEnabled(completion is None)
-        if completion:
-            self.physician.setText(completion.physician)
+        self.redraft.setEnabled(own is not None and draft is not None)
+        self.reopen.setVisible(completion is not None)
+        self.state.setText(
+            f"Completed by {completion.physician}. Any change undoes that."
+            if completion
+            else "Preliminary until you finish."
+        )
+
+    def _editor(self) -> QPlainTextEdit:
+        in_summary = self.window().focusWidget() is self.summary and not self.summary.isReadOnly()
+        return self.summary if in_summary else self.conclusion
 
     def _note_typing(self, editor: QPlainTextEdit) -> None:
         self._unsent.add(editor)
@@ -114,15 +114,6 @@ class SignPanel(QWidget):
         self.commit()
         signing.set_summary(self._document, self.summary.toPlainText(), self._draft or "")
 
-    def _set_complete(self, complete: bool) -> None:
+    def _reopen(self) -> None:
         self.commit()
-        self.problem.clear()
-        try:
-            if complete:
-                signing.mark_complete(self._document, self.physician.text(), self._draft or "")
-                self._preferences.physician = self.physician.text().strip()
-            else:
-                signing.reopen(self._document)
-        except SettingError as error:
-            self.problem.setText(sentence(str(error)))
-        self.refresh()
+        signing.reopen(self._document)

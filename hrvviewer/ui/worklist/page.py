@@ -43,8 +43,8 @@ _WELCOME = (
     "Add the folder where your recordings arrive",
     "They are analysed in the background, so that they open at once, and listed here with the "
     "most urgent first. The worklist writes nothing to the folder.\n\n"
-    "To open a single file, drop it here: ISHNE, EDF, BDF or WFDB, the file of a heart-rate "
-    "monitor, or RR intervals or an ECG as text or .xlsx.",
+    "To open a single file, drop it here: ISHNE, EDF, BDF, WFDB, DICOM or HL7 aECG, the file of a "
+    "heart-rate monitor, or RR intervals or an ECG as text or .xlsx.",
 )
 
 
@@ -136,6 +136,14 @@ class WorklistPage(Themed):
     def hideEvent(self, event: QHideEvent) -> None:
         self._timer.stop()
         super().hideEvent(event)
+
+    def event(self, event: QEvent) -> bool:
+        """While a recording is open, the window has another use for Esc."""
+        asked = event.type() == QEvent.Type.ShortcutOverride
+        if asked and isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape:
+            event.accept()
+            return True
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Find):
