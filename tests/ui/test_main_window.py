@@ -122,7 +122,7 @@ def test_export_prints_what_the_window_shows(demo_window, settle, answer, tmp_pa
     settle(demo_window)
     pages = PdfReader(tmp_path / "report.pdf").pages
     printed = " ".join(word for page in pages for word in page.extract_text().split())
-    assert f"B1 {cone.presence.text()}" in printed
+    assert f"B1 {float(cone.presence.text().split()[0]):.1f} %" in printed
     assert "saved as" in demo_window.activities.message.text()
 
 

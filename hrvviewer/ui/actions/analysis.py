@@ -29,6 +29,14 @@ def _print(window: Window) -> None:
     print_report(workspace.strip.document, workspace, window.activities, shown)
 
 
+def _finish(window: Window) -> None:
+    """Nothing that is on its way may change or replace the document once it is signed."""
+    window.activities.cancel("open")
+    for kind in ("strip", "follow-up"):
+        window.activities.finish(kind)
+    window.finishing.begin()
+
+
 ADD_STRIP = Action("Add to the report's strips", _add_strip, "Ctrl+B")
 ANALYSIS = Menu(
     "&Analysis",
@@ -62,6 +70,6 @@ REPORT = Menu(
         Action("Export PDF…", lambda w: w.export_report(), "Ctrl+E"),
         Action("Print…", _print, "Ctrl+P"),
         SEPARATOR,
-        Action("Finish…", lambda w: w.finishing.begin(), "Ctrl+Return; Ctrl+Enter"),
+        Action("Finish…", _finish, "Ctrl+Return; Ctrl+Enter"),
     ),
 )
