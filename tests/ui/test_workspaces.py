@@ -73,7 +73,7 @@ def test_hidden_workspaces_neither_compute_nor_draw(plain_window, settle, monkey
         settle(window)
         return {a.id for a in runner.document.analyses if runner.state(a.id).status is Status.DONE}
 
-    assert computed() == {"rhythm", "overview", "return_map", "mcurve", "upo"}
+    assert computed() == {"rhythm", "overview", "return_map", "patterns", "mcurve", "upo"}
     press(window, "Alt+5", ".")
     drawn.clear()
     press(window, "V")
