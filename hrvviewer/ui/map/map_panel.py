@@ -228,6 +228,7 @@ class MapPanel(Panel):
         if begins:  # Across the screen, where the turn shows best.
             self._change_view(fourth_axis=tuple(view_basis(*view.turn_deg)[0].tolist()))
         self._pose()
+        self._rest.start()  # A slow first step must not pass for a rest.
 
     def _come_to_rest(self) -> None:
         if self.fourth.running:

@@ -70,6 +70,7 @@ class Side:
         self._sighted: tuple[Cloud, Flags] | None = None
         self._part: Cloud | None = None
         self._marks_within = Marks()
+        self._kept = map_marks.no_windows()
         self._count = 0
 
     def load(
@@ -156,8 +157,10 @@ class Side:
             part = whole if index is None else map_marks.part_of(whole, index)
             self._count = len(part.xyz)
             if pose.hurried and part.vectors is not None and self._count > 1.5 * _HURRIED_DOTS:
-                # Cells of twice the width, since four dimensions have many more of them.
-                kept = np.sort(stand_ins(part.vectors, 2 * part.reach, _HURRIED_DOTS))
+                if self._changed("stand-ins", (whole, period.ranges_s)):
+                    # Cells of twice the width, since four dimensions have many more of them.
+                    self._kept = np.sort(stand_ins(part.vectors, 2 * part.reach, _HURRIED_DOTS))
+                kept = self._kept
                 part, index = map_marks.part_of(part, kept), kept if index is None else index[kept]
             self._part, self.index = part, index
         return self._part
