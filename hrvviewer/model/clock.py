@@ -40,7 +40,7 @@ class Clock:
 
     @property
     def axis_title(self) -> str:
-        return "Time of day" if self.known else "Elapsed time (h:min)"
+        return "Time of day" if self.known else "Elapsed time"
 
     def start_iso(self) -> str | None:
         """ISO 8601 date and time, the time alone if the date is unknown, or None."""
@@ -93,8 +93,17 @@ class Clock:
         first = -int(-(start_s + self.offset_s) // step_s)
         last = int((end_s + self.offset_s) // step_s)
         times_s = [index * step_s - self.offset_s for index in range(first, last + 1)]
+        if not self.known and step_s >= 60:
+            return [(t, _elapsed_tick(round(t / 60), step_s, end_s)) for t in times_s]
         several_days = end_s - start_s > 2 * DAY_S
         return [(t, self.format(t, seconds=step_s < 60, day=several_days)) for t in times_s]
+
+
+def _elapsed_tick(minutes: int, step_s: float, end_s: float) -> str:
+    """With its unit, since +0:02 could as well be two seconds."""
+    if step_s >= HOUR_S:
+        return f"+{minutes // 60} h"
+    return f"+{minutes} min" if end_s <= 2 * HOUR_S else f"+{minutes // 60} h {minutes % 60:02d}"
 
 
 def format_duration(duration_s: float) -> str:

@@ -43,6 +43,13 @@ def test_time_ticks_fall_on_round_clock_times():
     assert ticks == [(3360, "09:00"), (6960, "10:00"), (10_560, "11:00")]
 
 
+@pytest.mark.parametrize(
+    ("end_s", "last"), [(10, "+0:00:10"), (1800, "+30 min"), (9000, "+2 h 30"), (86_400, "+24 h")]
+)
+def test_ticks_of_elapsed_time_tell_their_unit(end_s, last):
+    assert Clock().ticks(0, end_s, 8)[-1] == (end_s, last)
+
+
 @given(st.times(), st.floats(1, 5 * 86_400))
 def test_day_and_night_share_the_recording_between_them(start, duration_s):
     clock = Clock(start)
