@@ -91,3 +91,13 @@ def test_the_timeline_shows_danger_and_ectopy_under_any_diary_and_leads_to_them(
     assert np.ptp(timeline.marks.view_s) == pytest.approx(120)
     document.move_cursor(time_s[-1])
     assert timeline.marks.view_s[1] == recording.duration_s
+
+
+def test_room_that_the_leads_leave_shows_the_minutes_around(window):
+    document, page = show_on_ecg_page(window, labelled(sinus_s(120), leads=1), 3)
+    assert page.overview.isVisible()
+    click(page.overview, page.overview.x_of(sinus_s(120)[50]), 70)
+    assert document.cursor_s == sinus_s(120)[50]
+    assert page.paper.visible_s[0] < document.cursor_s < page.paper.visible_s[1]
+    _, page = show_on_ecg_page(window, labelled(sinus_s(50), leads=3))
+    assert not page.overview.isVisible()

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtGui import QImage
@@ -44,6 +46,14 @@ def test_only_the_p_waves_of_a_finding_count_as_dropped():
     recording = rhythm_recording(SINUS + "x" + SINUS)
     dropped_s = [mark.peak_s for mark in p_marks(recording, 10, 22) if mark.dropped]
     assert dropped_s == pytest.approx([cycle_s(20) - 0.17])
+
+
+def test_a_p_wave_is_not_dropped_where_only_the_files_labels_lack_its_beat():
+    recording = rhythm_recording(SINUS + SINUS)
+    fewer = recording.beats.taken(np.arange(len(recording.beats)) < 20)
+    for automatic in (True, False):
+        cut = replace(recording, beats=replace(fewer, automatic=automatic))
+        assert any(mark.dropped for mark in p_marks(cut, cycle_s(20), cycle_s(25))) is automatic
 
 
 def test_an_urgent_finding_leaves_the_header_when_it_is_rejected(troubled, settle, qtbot):

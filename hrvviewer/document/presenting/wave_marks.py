@@ -7,7 +7,7 @@ import numpy as np
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.recording import Recording
 from hrvviewer.model.spans import BLOCKED, UNREADABLE, SpanKind, covered, stretches_of
-from hrvviewer.model.waves import SEEN, Waves
+from hrvviewer.model.waves import P_TO_QRS_S, SEEN, Waves
 
 _MARGIN_S = 1.0
 _PAUSE_S = 2.0
@@ -49,6 +49,13 @@ def p_marks(recording: Recording, start_s: float, end_s: float) -> list[PMark]:
         near = _around(beats.time_s, start_s - _MARGIN_S, end_s + _MARGIN_S)
         own = waves.conducted_p_of(beats.taken(np.arange(near.start, near.stop)), spans)
         lone = waves.p_without_beat(own)[shown]
+        if not beats.automatic:
+            # A QRS that the file's labels merely lack was conducted all the same.
+            seen, labelled = (
+                np.diff(np.searchsorted(time_s, np.add.outer(peak_s, P_TO_QRS_S))).ravel()
+                for time_s in (waves.qrs_s, beats.time_s)
+            )
+            lone &= seen <= labelled
         edges_s = np.concatenate([[0], beats.time_s, [recording.duration_s]])
         after = np.searchsorted(beats.time_s, peak_s)
         in_pause = edges_s[after + 1] - edges_s[after] >= _PAUSE_S

@@ -86,7 +86,7 @@ class CaliperBar(QWidget):
         self.hide()
 
     def show_beside(self, left_px: float, right_px: float, room: QRectF) -> None:
-        """At the foot of the paper, to the right of the calipers if there is room."""
+        """At the foot of `room`, to the right of the calipers if there is room."""
         self.adjustSize()
         x = right_px + 12
         if x + self.width() > room.right():

@@ -9,7 +9,7 @@ from hrvviewer.model.errors import SettingError
 from hrvviewer.ui.ecg import page_menus
 from hrvviewer.ui.ecg.beat_stack import BeatStack
 from hrvviewer.ui.ecg.disclosure import LINE_S, Disclosure
-from hrvviewer.ui.ecg.display import BaselineSwitch, Display, LookChoice
+from hrvviewer.ui.ecg.display import PX_PER_MM, BaselineSwitch, Display, LookChoice
 from hrvviewer.ui.ecg.ecg_paper import EcgPaper
 from hrvviewer.ui.panels.base import Panel
 from hrvviewer.ui.widgets.basics import (
@@ -24,20 +24,26 @@ from hrvviewer.ui.widgets.basics import (
 )
 
 _STEPS_A_SECOND = 10
+_LANE_MM, _LEAST_OVERVIEW_PX, _UNLIMITED_PX = 52, 140, 2**24 - 1
 _HINT = "Drag to measure; drag a label to move its beat; double-click to insert one."
 _CHOSEN_VIEW = "QToolButton:checked { color: palette(link) }"
-_STACK_HINT = "Red is up, blue is down. Drag to select beats; click to see one on ECG paper."
+_STACK_HINT = "Orange is up, blue is down. Drag to select beats; click to see one on ECG paper."
 
 
 class EcgPage(Panel):
     def __init__(self, display: Display) -> None:
         super().__init__()
         self.paper, self.disclosure = EcgPaper(display, all_leads=True), Disclosure(display)
-        self.stack = BeatStack()
+        self.stack, self.overview, self._display = BeatStack(), Disclosure(display), display
+        self.overview.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        with_overview = QWidget()
+        with_overview.setLayout(halves := column(self.paper, self.overview, gap=6))
+        halves.setStretch(0, 1)
+        with_overview.setFocusProxy(self.paper)
         self._nothing = label("The file has no ECG signal.", quiet=True)
         self._nothing.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._views = QStackedWidget()
-        for view in (self.paper, self.disclosure, self.stack, self._nothing):
+        for view in (with_overview, self.disclosure, self.stack, self._nothing):
             self._views.addWidget(view)
         self._switches = [self._switch(t) for t in ("Paper", "Full disclosure", "Stacked beats")]
         self.plain, self.full, self.stacked = self._switches
@@ -113,6 +119,9 @@ class EcgPage(Panel):
         if names != [self.lead.itemText(index) for index in range(self.lead.count())]:
             self.lead.clear()
             self.lead.addItems(names)
+            # Of twelve leads, II shows the P wave best.
+            second = self.lead.findText("II", Qt.MatchFlag.MatchFixedString)
+            self.lead.setCurrentIndex(max(second, 0))
         self.lead.setVisible(not plain)
         self.speed.setVisible(plain)
         self.leads.setVisible(plain and len(names) > 1)
@@ -123,7 +132,8 @@ class EcgPage(Panel):
         chosen = [switch.isChecked() for switch in self._switches].index(True)
         self._views.setCurrentIndex(chosen if names else len(self._switches))
         self.paper.show_ecg(document, None)
-        for reduced in (self.disclosure, self.stack):
+        self._share_height()
+        for reduced in (self.disclosure, self.stack, self.overview):
             reduced.show_ecg(document, max(self.lead.currentIndex(), 0))
         with QSignalBlocker(self.scroll_bar):
             self.scroll_bar.setRange(0, int(recording.duration_s * _STEPS_A_SECOND))
@@ -131,6 +141,17 @@ class EcgPage(Panel):
             self.scroll_bar.setValue(round(document.cursor_s * _STEPS_A_SECOND))
         time = recording.clock.format(document.cursor_s, day=True)
         self.caption.setText(f"{time}  ·  {self._describe_view()}" if names else "")
+
+    def _share_height(self) -> None:
+        """A tall screen shows the minutes around the cursor, where few leads leave it empty."""
+        recording = self.document.recording
+        leads = len(self._display.shown_of(recording.leads))
+        needed_px = int(leads * _LANE_MM * PX_PER_MM) + 3 * self.fontMetrics().height()
+        roomy = self._views.height() - needed_px >= _LEAST_OVERVIEW_PX
+        # A fixed gain may need all the paper.
+        shown = roomy and recording.duration_s > LINE_S and not self._display.look.gain_mm_per_mv
+        self.overview.setVisible(shown)
+        self.paper.setMaximumHeight(needed_px if shown else _UNLIMITED_PX)
 
     def _describe_view(self) -> str:
         if self.full.isChecked():

@@ -183,7 +183,9 @@ class EcgPaper(PaperView):
             return
         column = min(self._column, self._columns - 1)
         left_px, right_px = (self.x_of(time_s, column) for time_s in calipers_s)
-        self.caliper_bar.show_beside(left_px, right_px, QRectF(self.rect()))
+        room = QRectF(self.rect())
+        room.setBottom(min(room.bottom(), self._foot_px(column) + 2 * self._text_px))
+        self.caliper_bar.show_beside(left_px, right_px, room)
 
     def _handle_at(self, point: QPointF) -> _Held | None:
         if not (document := self._document):

@@ -251,7 +251,8 @@ def paint_intervals(sheet: Sheet, document: Document, *, second_row: bool = Fals
     numbers, crowded = [], False
     for index in range(first, np.searchsorted(intervals.start_s, sheet.end_s)):
         rr_s = intervals.rr_s[index]
-        text = f"{1000 * rr_s:.0f}" if intervals.usable[index] else f"({1000 * rr_s:.0f})"
+        text = f"{1000 * rr_s:.0f}" if rr_s < 10 else describe_stretch(rr_s)
+        text = text if intervals.usable[index] else f"({text})"
         left = sheet.x(max(intervals.start_s[index], sheet.start_s))
         width = sheet.x(min(intervals.end_s[index], sheet.end_s)) - left
         text_px = painter.fontMetrics().horizontalAdvance(text)

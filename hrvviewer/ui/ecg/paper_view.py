@@ -130,10 +130,14 @@ class PaperView(QWidget):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         paint_waves(sheet, document.recording, every=self.display.look.waves)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        traces_px = margin.top() + PX_PER_MM * (lanes[-1].bottom_mm if lanes else 0)
-        foot_px = min(traces_px + 2 * self._text_px, sheet.area.bottom() - 3)
-        self._crosses += calipers.paint_measurements(sheet, document, foot_px)
+        self._crosses += calipers.paint_measurements(sheet, document, self._foot_px(column))
         self._paint_tools(sheet, document)
+
+    def _foot_px(self, column: int) -> float:
+        """A little below the traces, which on a tall screen end far above the paper's edge."""
+        lanes = self.arrangement.lanes[column]
+        traces_px = self._margin(column).top() + PX_PER_MM * (lanes[-1].bottom_mm if lanes else 0)
+        return min(traces_px + 2 * self._text_px, self._area(column).bottom() - 3)
 
     def _paint_tools(self, sheet: painting.Sheet, document: Document) -> None:
         """What the mouse has put on the paper."""
