@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.danger import colour_of, danger_of
-from hrvviewer.model.spans import Span, SpanKind
+from hrvviewer.model.spans import RULED_OUT, Span, SpanKind
 
 _BLUE = ("#0072b2", "#56b4e9")
 _SKY = ("#3aa6e0", "#a6dcf5")
@@ -55,6 +55,7 @@ _COLOURS = {
     "span_vf": _CRIMSON,
     "span_pause": _AMBER,
     "span_unrated": _GREY,
+    "span_no_run": _GREY,
     "span_flutter": _TEAL,
     "span_av_block": _AMBER,
     "span_complete_block": _CRIMSON,
@@ -101,7 +102,7 @@ def series_colour(index: int) -> str:
 
 def span_colour(span: Span) -> str:
     """That of its danger, if it is a finding."""
-    if span.kind in (SpanKind.GAP, SpanKind.NOISE, SpanKind.NOISY_LEAD, SpanKind.UNRATED):
+    if span.kind in (SpanKind.GAP, SpanKind.NOISE, SpanKind.NOISY_LEAD, *RULED_OUT):
         return f"span_{span.kind}"
     return colour_of(span.kind, danger_of(span.kind, span.end_s - span.start_s, None, span.remark))
 

@@ -26,6 +26,8 @@ class SpanKind(StrEnum):
     """A long interval that the ECG confirms to be empty. If suspected, its end was not seen."""
     UNRATED = "unrated"
     """A reviewer has ruled it out as an extreme of rate, a bradycardia or a tachycardia."""
+    NO_RUN = "no_run"
+    """A reviewer has ruled out a couplet or run here. Its V beats count as singles."""
     FLUTTER = "flutter"
     """Atrial flutter. It lies within a span of AF, which stands for both."""
     AV_BLOCK = "av_block"
@@ -54,12 +56,16 @@ BLOCKED = (
 """P waves or pacing spikes lead to no beat here, so the intervals are not the sinus node's."""
 NOT_SINUS = (SpanKind.JUNCTIONAL, SpanKind.SVT, SpanKind.OTHER_RHYTHM)
 """Besides AF and block, these rhythms hold no NN interval."""
+RULED_OUT = (SpanKind.UNRATED, SpanKind.NO_RUN)
+"""These only keep a rejected finding from coming back."""
 ONE_INTERVAL = (SpanKind.BLOCKED_PREMATURE, SpanKind.NON_CAPTURE)
 """Each span of these kinds runs from one beat to the next."""
 SHORTEST_BLOCK_S = 0.3
 """Less is what the timing of a beat leaves over at the edge of a span."""
 HIGH_GRADE = "high-grade"
 """The remark of a block that drops two beats or more in a row."""
+VOUCHED = "confirmed"
+"""The remark of a pause that a reviewer has confirmed, which outweighs an artefact mark in it."""
 WENCKEBACH, MOBITZ_2 = "Wenckebach", "Mobitz II"
 BLOCK_TYPES = ("Wenckebach", MOBITZ_2, "2:1", HIGH_GRADE)
 
@@ -71,6 +77,7 @@ SPAN_TITLES = {
     SpanKind.VF: "VF or ventricular flutter",
     SpanKind.PAUSE: "Pause",
     SpanKind.UNRATED: "Rate rejected",
+    SpanKind.NO_RUN: "No run: single V beats",
     SpanKind.FLUTTER: "Atrial flutter",
     SpanKind.AV_BLOCK: "Second-degree AV block",
     SpanKind.COMPLETE_BLOCK: "Complete AV block",

@@ -43,9 +43,8 @@ def test_every_alternative_removes_its_event_and_turns_no_v_into_n(pieces):
             document = Document(recording)
             assert document.edit("", alternative.apply(document.review))
             assert BeatClass.N not in document.review.beats.label[ventricular]
-            if alternative.title != "It is AF":  # Which the event may lie in.
-                left = [listed.event for k in event_kinds(document) for listed in k.events]
-                assert first.event not in left, alternative.title
+            left = [listed.event for k in event_kinds(document) for listed in k.events]
+            assert first.event not in left, alternative.title
 
 
 @pytest.mark.parametrize("kind", [*EPISODE_TITLES, "rate"])

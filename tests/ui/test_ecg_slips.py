@@ -124,3 +124,10 @@ def test_after_a_click_on_a_selected_beat_a_key_changes_that_beat_alone(window, 
     assert document.selection.time_s.tolist() == [time_s[5]]
     press(window, "V")
     assert np.flatnonzero(document.review.beats.label == BeatClass.V).tolist() == [5]
+
+
+def test_noise_over_a_run_says_what_it_hides(window):
+    _, page = show_on_ecg_page(window, labelled(sinus_s(30), "N" * 5 + "VVV" + "N" * 22), 5)
+    set_calipers(page.paper, 4.2, 6.4)
+    press(window, "U")
+    assert said(window).endswith("that hides 1 × Ventricular run")

@@ -118,9 +118,10 @@ def test_one_several_or_a_page_are_confirmed_worst_first(runs):
 @pytest.mark.parametrize(
     ("key", "says", "labels"),
     [
-        ("1", "4 beats relabelled Q", "VQQQQ"),
+        ("1", "5 beats stay V", "VVVVV"),
         ("2", "5 beats relabelled S", "SSSSS"),
-        ("3", "marked as noise", "VVVVV"),
+        ("3", "5 beats relabelled Q", "QQQQQ"),
+        ("4", "marked as noise", "VVVVV"),
     ],
 )
 def test_rejecting_vt_says_what_it_does_and_makes_no_beat_normal(runs, settle, key, says, labels):

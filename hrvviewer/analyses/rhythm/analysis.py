@@ -79,13 +79,16 @@ class Rhythm(Analysis):
             self._rates = findings.rates
             episodes, values, recording = findings.episodes, values_of(findings), study.recording
             values["aberrant_beats"] = _aberrant_beats(study) or NONE_MARKED
+            plot = tables.rate_plot(findings, recording, settings["rate_window_s"])
+            # In a short ECG no window may be filled, and the plot would be bare axes.
+            bare = recording.duration_s < 60 and not len(findings.windows[0])
             result = Result(
                 tables=tables.episode_tables(episodes, findings.extremes())
                 | {
                     "hourly": tables.hourly_table(findings, recording),
                     "diary": tables.diary_table(findings, recording, study.ranges_s),
                 },
-                plots={"rate": tables.rate_plot(findings, recording, settings["rate_window_s"])},
+                plots={} if bare else {"rate": plot},
                 notes=tuple(_notes(study, findings)),
                 detail=findings,
             )
@@ -142,6 +145,9 @@ def _notes(study: Study, findings: Findings) -> Iterator[str]:
         yield f"An interval of {longest.duration_s:.2f} s may be the longest pause: see its ECG."
     if silent := len(findings.of_kind("silence")):
         yield f"The beats stop {counted(silent, 'time')} with no end in sight: is it an asystole?"
+    if no_runs := len(stretches_of(study.recording.spans, SpanKind.NO_RUN)):
+        places = counted(no_runs, "place")
+        yield f"In {places}, the reviewer has ruled that V beats in a row count as singles."
     noise = stretches_of(study.recording.spans, SpanKind.NOISE)
     if len(noise):
         yield f"The recording is unreadable for {format_duration(float(np.diff(noise).sum()))}."

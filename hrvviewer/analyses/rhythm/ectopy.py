@@ -71,9 +71,15 @@ def sequence_of(study: Study) -> Sequence:
 
 
 def ectopic_episodes(
-    sequence: Sequence, settings: Settings, marked_svt: Floats | None = None
+    sequence: Sequence,
+    settings: Settings,
+    marked_svt: Floats | None = None,
+    no_runs: Floats | None = None,
 ) -> Iterator[Episode]:
-    """Each (start, end) row of `marked_svt` is one SVT, whatever its rate and its other beats."""
+    """Each (start, end) row of `marked_svt` is one SVT, whatever its rate and its other beats.
+
+    A couplet or run of V beats is left out while it lies wholly within a row of `no_runs`.
+    """
     codes, time_s = sequence.codes, sequence.time_s
     normal = (codes == ord("N")) | (codes == ord("P"))
     for family, letter in FAMILIES.items():
@@ -87,6 +93,10 @@ def ectopic_episodes(
         if not len(at := np.flatnonzero(ectopic)):
             continue
         firsts, lasts = _chains(at, 1, 2)
+        if family == "v" and no_runs is not None:
+            before, after = no_runs.ravel().searchsorted([time_s[firsts], time_s[lasts]], "right")
+            stands = (before != after) | (before % 2 == 0)
+            firsts, lasts = firsts[stands], lasts[stands]
         pairs = lasts - firsts == 1
         yield from _episodes(f"{family}_couplet", time_s, firsts[pairs], lasts[pairs] + 1)
         runs = _episodes(f"{family}_run", time_s, firsts[~pairs], lasts[~pairs] + 1)

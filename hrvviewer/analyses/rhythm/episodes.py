@@ -15,6 +15,7 @@ from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S, SAME_BEAT_S
 from hrvviewer.model.spans import (
     HIGH_GRADE,
     UNREADABLE,
+    VOUCHED,
     SpanKind,
     common,
     covered,
@@ -130,9 +131,11 @@ def long_intervals(study: Study, tachogram: Tachogram, settings: Settings) -> It
         readable = ~overlapping(intervals.start_s, intervals.end_s, unreadable)
         listed = listed | (readable & (intervals.rr_s >= URGENT_PAUSE_S))
     long = listed & intervals.in_scope & (intervals.rr_s >= settings["pause_s"])
+    pauses = (span for span in study.recording.spans if span.kind is SpanKind.PAUSE)
+    vouched = {(span.start_s, span.end_s) for span in pauses if span.remark == VOUCHED}
     for index in np.flatnonzero(long):
         span_s = float(intervals.start_s[index]), float(intervals.end_s[index])
-        if tachogram.empty[index] and intervals.clean[index]:
+        if tachogram.empty[index] and (intervals.clean[index] or span_s in vouched):
             serious = intervals.rr_s[index] >= settings["long_pause_s"]
             yield Episode("pause", *span_s, remark="long" if serious else "")
         else:

@@ -125,6 +125,7 @@ def find(study: Study, settings: Settings, earlier: Rates | None = None) -> Find
     pauses = [*(episode for episode in long if episode.kind == "pause"), *silences(study, settings)]
     pauses = atria.with_causes(pauses) if atria else pauses
     fibrillating = list(fibrillation(study, tachogram, settings))
+    svt, no_runs = (stretches_of(study.recording.spans, k) for k in (SpanKind.SVT, SpanKind.NO_RUN))
     episodes = [
         *fibrillating,
         *pauses,
@@ -132,7 +133,7 @@ def find(study: Study, settings: Settings, earlier: Rates | None = None) -> Find
         *blocks(study, tachogram),
         *rates.episodes,
         *labelled_rhythms(study, tachogram),
-        *ectopic_episodes(sequence, settings, stretches_of(study.recording.spans, SpanKind.SVT)),
+        *ectopic_episodes(sequence, settings, svt, no_runs),
     ]
     return Findings(
         tachogram,

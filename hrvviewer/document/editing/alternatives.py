@@ -1,21 +1,25 @@
 """What a rejected episode may really be, and the correction that each answer makes."""
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from hrvviewer.analyses.rhythm.episodes import Episode
+from hrvviewer.analyses.rhythm.tables import by_seriousness
 from hrvviewer.document.editing import corrections
+from hrvviewer.document.editing.rhythm_labels import BLOCKS, Label, label_stretch
+from hrvviewer.document.presenting.bands import SHADED_EPISODES
 from hrvviewer.document.state.review import Review
-from hrvviewer.model.arrays import Flags
+from hrvviewer.model.arrays import Flags, Floats
 from hrvviewer.model.beats import BeatClass, Beats, Timing
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.danger import WITHOUT_BEATS
 from hrvviewer.model.intervals import LONGEST_UNCONFIRMED_S
 from hrvviewer.model.result import counted
-from hrvviewer.model.spans import BLOCKED, SpanKind
+from hrvviewer.model.spans import BLOCKED, SpanKind, merged
 
 ECTOPIC = {"v": BeatClass.V, "vt": BeatClass.V, "s": BeatClass.S, "svt": BeatClass.S}
 ECTOPIC["premature"] = BeatClass.Q
@@ -34,12 +38,15 @@ class Alternative:
     apply: Callable[[Review], Review]
 
 
-def alternatives_to(episodes: Sequence[Episode], shown: Beats) -> list[Alternative]:
+def alternatives_to(
+    episodes: Sequence[Episode], shown: Beats, all_episodes: Sequence[Episode] = ()
+) -> list[Alternative]:
     """For episodes of one kind; the first changes least. None turns a V beat into N.
 
-    `shown` are the beats with the labels that the user sees.
+    `shown` are the beats with the labels that the user sees. With `all_episodes`, the effect of
+    artefact names the dangerous ones that would go too.
     """
-    kind, artefact = episodes[0].kind, _artefact(episodes)
+    kind, artefact = episodes[0].kind, _artefact(episodes, all_episodes)
     if (beat_class := ECTOPIC.get(kind.split("_")[0])) is not None:
         return [*_other_beats(episodes, shown, beat_class), artefact]
     if kind in _RATES:
@@ -55,15 +62,36 @@ def alternatives_to(episodes: Sequence[Episode], shown: Beats) -> list[Alternati
         return [artefact, Alternative("It is a rhythm with beats", effect, clear)]
     if kind in ("af", "af_brief", "flutter"):
         other = SpanKind.AF if kind == "flutter" else SpanKind.FLUTTER
-        name = "AF" if kind == "flutter" else "atrial flutter"
         effect = f"{_length(episodes)} taken out of the AF burden"
         return [
             Alternative("It is neither AF nor flutter", effect, _clearing(episodes, SpanKind.AF)),
-            _other_rhythm(episodes, other, name),
+            _other_rhythm(episodes, Label(other)),
             artefact,
         ]
     effect = "the mark is cleared" + "; a pause in it stays listed" * (kind in BLOCKED)
-    return [Alternative("There is none", effect, _clearing(episodes, SpanKind(kind))), artefact]
+    none = Alternative("There is none", effect, _clearing(episodes, SpanKind(kind)))
+    if kind not in (SpanKind.AV_BLOCK, SpanKind.COMPLETE_BLOCK):
+        return [none, artefact]
+    own = {Label(SpanKind(kind), episode.remark) for episode in episodes}
+    others = (b for b in BLOCKS if b.kind in BLOCKED and own != {b})
+    return [none, artefact, *(_other_rhythm(episodes, block) for block in others)]
+
+
+def describe_hidden(episodes: Iterable[Episode], stretches: Floats) -> str:
+    """The dangerous episodes that noise over these (start, end) rows would hide, or cut into."""
+    start_s, end_s = merged(stretches).T
+
+    def is_hidden(episode: Episode) -> bool:
+        at = end_s.searchsorted(episode.start_s, "right")
+        if at == len(end_s) or start_s[at] >= episode.end_s:
+            return False
+        # A rhythm that goes on at both sides of the noise stays, but no pause or run crosses it.
+        around = episode.start_s < start_s[at] and end_s[at] < episode.end_s
+        return not around or episode.kind in SHADED_EPISODES
+
+    hidden = [episode for episode in episodes if episode.danger and is_hidden(episode)]
+    titles = Counter(episode.title for episode in by_seriousness(hidden))
+    return ", ".join(f"{count:,} × {title}" for title, count in titles.items())
 
 
 def _other_beats(
@@ -73,8 +101,7 @@ def _other_beats(
         shown.label == beat_class if shown.timing is None else shown.timing == Timing.PREMATURE
     )
     chosen = np.zeros(len(shown), dtype=bool)
-    places = [_places(shown, episode) for episode in episodes]
-    for place in places:
+    for place in (_places(shown, episode) for episode in episodes):
         chosen[place] = ectopic[place]
     kind, unmark = episodes[0].kind, _clearing(episodes, SpanKind.SVT)
 
@@ -89,33 +116,36 @@ def _other_beats(
             relabelled("It is sinus rhythm", chosen, BeatClass.N),
             relabelled("The beats are ventricular", chosen, BeatClass.V),
         ]
-        return found + [_other_rhythm(episodes, SpanKind.AF, "AF")] * (kind in ("svt", "s_run"))
+        atrial = (SpanKind.AF, SpanKind.FLUTTER) if kind in ("svt", "s_run") else ()
+        return found + [_instead_of_s(_other_rhythm(episodes, Label(k)), chosen) for k in atrial]
     aberrant = Alternative(
         "It is SVT with aberration" if kind == "vt" else "The beats are aberrantly conducted",
         f"{_beats(chosen)} relabelled S and marked aberrant",
         partial(corrections.mark_aberrant, chosen=chosen),
     )
+    unclear = relabelled(
+        "The beats are not clearly ventricular", chosen, BeatClass.Q, ", and no longer counted as V"
+    )
     if kind.endswith("geminy"):
-        title = "The beats are not clearly ventricular"
-        return [relabelled(title, chosen, BeatClass.Q, " (unclassified)"), aberrant]
-    title = "It is not a couplet" if kind == "v_couplet" else "It is not a run"
-    rest = " (unclassified); in each, the beat with the commonest V shape stays V"
-    return [
-        relabelled(title, _all_but_plainest(shown, chosen, places), BeatClass.Q, rest),
-        aberrant,
-    ]
+        return [unclear, aberrant]
+    singles = Alternative(
+        "It is not a couplet" if kind == "v_couplet" else "It is not a run",
+        f"{_beats(chosen)} stay V, and count as singles",
+        _marking(episodes, SpanKind.NO_RUN, _AROUND_A_BEAT_S),
+    )
+    return [singles, aberrant, unclear]
 
 
-def _all_but_plainest(shown: Beats, chosen: Flags, places: Sequence[slice]) -> Flags:
-    template = np.zeros(len(shown), dtype=int) if shown.template is None else shown.template
-    alike = np.bincount(template, shown.label == BeatClass.V)
-    others = chosen.copy()
-    for place in places:
-        others[place.start + int(alike[template[place]].argmax())] = False
-    return others
+def _instead_of_s(rhythm: Alternative, chosen: Flags) -> Alternative:
+    """Or the run would stay, and be counted besides the rhythm."""
+    return Alternative(
+        rhythm.title,
+        f"{rhythm.effect}, and {_beats(chosen)} relabelled N",
+        lambda review: corrections.relabel(rhythm.apply(review), chosen, BeatClass.N),
+    )
 
 
-def _artefact(episodes: Sequence[Episode]) -> Alternative:
+def _artefact(episodes: Sequence[Episode], all_episodes: Sequence[Episode]) -> Alternative:
     def apply(review: Review) -> Review:
         for episode in episodes:
             start_s, end_s, margin_s = episode.start_s, episode.end_s, 0.0
@@ -131,18 +161,29 @@ def _artefact(episodes: Sequence[Episode]) -> Alternative:
         return review
 
     effect = f"{_length(episodes)} marked as noise, and left out of every figure"
+    rejected, stretches = set(episodes), np.array([(e.start_s, e.end_s) for e in episodes])
+    if hidden := describe_hidden((e for e in all_episodes if e not in rejected), stretches):
+        effect += f"; ⚠ that also hides {hidden}"
     return Alternative("It is artefact", effect, apply)
 
 
-def _other_rhythm(episodes: Sequence[Episode], kind: SpanKind, name: str) -> Alternative:
-    effect = f"{_length(episodes)} marked as {name}"
-    return Alternative(f"It is {name}", effect, _marking(episodes, kind))
-
-
-def _marking(episodes: Sequence[Episode], kind: SpanKind) -> Callable[[Review], Review]:
+def _other_rhythm(episodes: Sequence[Episode], label: Label) -> Alternative:
     def apply(review: Review) -> Review:
         for episode in episodes:
-            review = corrections.mark(review, kind, episode.start_s, episode.end_s)
+            review = label_stretch(review, label, episode.start_s, episode.end_s)
+        return review
+
+    name = f"{label.remark} block" if label.remark else label.name
+    return Alternative(f"It is {name}", f"{_length(episodes)} marked as {label.name}", apply)
+
+
+def _marking(
+    episodes: Sequence[Episode], kind: SpanKind, margin_s: float = 0.0
+) -> Callable[[Review], Review]:
+    def apply(review: Review) -> Review:
+        for episode in episodes:
+            start_s, end_s = max(episode.start_s - margin_s, 0), episode.end_s + margin_s
+            review = corrections.mark(review, kind, start_s, end_s)
         return review
 
     return apply

@@ -42,7 +42,7 @@ from hrvviewer.model.spans import (
 )
 
 MARKABLE: tuple[SpanKind, ...] = (SpanKind.NOISE, SpanKind.AF, SpanKind.VF, SpanKind.UNRATED)
-CLEARABLE = (*MARKABLE, *BLOCKED, *NOT_SINUS, SpanKind.FIRST_DEGREE_BLOCK)
+CLEARABLE = (*MARKABLE, *BLOCKED, *NOT_SINUS, SpanKind.FIRST_DEGREE_BLOCK, SpanKind.NO_RUN)
 # Pacing can fail during AF, but there is no P wave to be blocked.
 _NEEDING_P_WAVES = tuple(kind for kind in BLOCKED if kind is not SpanKind.NON_CAPTURE)
 _ATRIAL = (SpanKind.AF, SpanKind.FLUTTER, SpanKind.SVT, SpanKind.JUNCTIONAL)

@@ -8,10 +8,21 @@ from hrvviewer.document.editing import corrections
 from hrvviewer.document.state.review import Review
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.result import Event
-from hrvviewer.model.spans import BLOCK_TYPES, SPAN_TITLES, Span, SpanKind, without
+from hrvviewer.model.spans import (
+    AF_EPISODE_S,
+    BLOCK_TYPES,
+    SPAN_TITLES,
+    Span,
+    SpanKind,
+    covered,
+    stretches_of,
+    without,
+)
 
 LONGEST_NAME = 60
 _FEWEST_SVT_BEATS = 3
+_BESIDE_S = 5.0
+"""Less AF than this beside flutter is listed as part of the flutter."""
 
 
 @dataclass(frozen=True)
@@ -61,9 +72,14 @@ def move_edges(review: Review, span: Span, start_s: float, end_s: float) -> Revi
         # A run of S beats has no span yet, and must have one to let beats go.
         review = corrections.mark(review, span.kind, span.start_s, span.end_s)
         start_s, end_s = _outer_beats_s(review, start_s, end_s)
-    kind = SpanKind.AF if span.kind is SpanKind.FLUTTER else span.kind
     was, now = np.array([[span.start_s, span.end_s]]), np.array([[start_s, end_s]])
     for from_s, to_s in without(was, now).tolist():
+        kind = span.kind
+        if kind is SpanKind.FLUTTER:
+            # AF that goes on beyond the edge takes the stretch back. Otherwise it ends there too.
+            beyond_s = np.array([to_s + _BESIDE_S if from_s >= end_s else from_s - _BESIDE_S])
+            in_af = covered(beyond_s, stretches_of(review.spans, SpanKind.AF))[0]
+            kind = kind if in_af else SpanKind.AF
         review = corrections.unmark(review, [kind], from_s, to_s)
     for from_s, to_s in without(now, was).tolist():
         review = corrections.mark(review, span.kind, from_s, to_s, span.remark)
@@ -73,7 +89,8 @@ def move_edges(review: Review, span: Span, start_s: float, end_s: float) -> Revi
 
 
 def _confirmed(review: Review, kind: SpanKind, start_s: float, end_s: float) -> Review:
-    event = Event(kind.value, start_s, end_s)
+    brief = kind is SpanKind.AF and end_s - start_s < AF_EPISODE_S
+    event = Event("af_brief" if brief else kind.value, start_s, end_s)
     if kind is SpanKind.NOISE or event in review.confirmed:
         return review
     return replace(review, confirmed=(*review.confirmed, event))

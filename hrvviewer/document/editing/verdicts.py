@@ -11,7 +11,7 @@ from hrvviewer.document.state.review import Review
 from hrvviewer.model.beats import Beats
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.result import Event
-from hrvviewer.model.spans import BLOCKED, Span, SpanKind
+from hrvviewer.model.spans import BLOCKED, VOUCHED, Span, SpanKind
 
 _BEFORE_RATES = list(EPISODE_TITLES)[: list(EPISODE_TITLES).index("svt")]
 _SPAN_KINDS: dict[str, tuple[SpanKind, ...]] = {
@@ -89,7 +89,8 @@ def confirm(review: Review, episode: Episode) -> Review:
         )
     elif kind == "long_interval":
         whole = corrections.unmark(review, [SpanKind.GAP], episode.start_s, episode.end_s)
-        kind, spans = "pause", (*whole.spans, Span(SpanKind.PAUSE, episode.start_s, episode.end_s))
+        pause = Span(SpanKind.PAUSE, episode.start_s, episode.end_s, remark=VOUCHED)
+        kind, spans = "pause", (*whole.spans, pause)
     event = Event(kind, episode.start_s, episode.end_s)
     return replace(review, spans=spans, confirmed=tuple(dict.fromkeys((*review.confirmed, event))))
 

@@ -10,7 +10,15 @@ from hrvviewer.document.exporting.header_text import one_line
 from hrvviewer.document.exporting.wfdb_files import symbols_of
 from hrvviewer.model.arrays import Floats
 from hrvviewer.model.recording import Lead, Marker, Recording
-from hrvviewer.model.spans import SPAN_TITLES, SpanKind, as_drawn, merged, stretches_of, without
+from hrvviewer.model.spans import (
+    RULED_OUT,
+    SPAN_TITLES,
+    SpanKind,
+    as_drawn,
+    merged,
+    stretches_of,
+    without,
+)
 from hrvviewer.readers.marks import with_marked_beats
 
 _NO_SIGNAL = "No ECG signal is available"
@@ -19,7 +27,7 @@ _TITLES = SPAN_TITLES | {
     SpanKind.VF: "Ventricular flutter or fibrillation",
 }
 # Gaps are told with the invalid samples; the others follow from the beats or the signal.
-_UNTOLD = (SpanKind.GAP, SpanKind.NOISY_LEAD, SpanKind.PAUSE, SpanKind.UNRATED)
+_UNTOLD = (SpanKind.GAP, SpanKind.NOISY_LEAD, SpanKind.PAUSE, *RULED_OUT)
 _LONGEST_NOTE = 200
 
 

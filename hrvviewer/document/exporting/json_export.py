@@ -7,6 +7,7 @@ import numpy as np
 
 from hrvviewer.analyses.protocol import plugin_of
 from hrvviewer.document.document import Document
+from hrvviewer.document.editing.events import DIARY
 from hrvviewer.document.editing.signing import completion_of, figures_have_changed
 from hrvviewer.document.editing.verdicts import confirmed_findings
 from hrvviewer.model.recording import Recording
@@ -54,6 +55,7 @@ def _still_confirmed(document: Document) -> list[Event]:
     if not review.confirmed or "rhythm" not in document.analyses:
         return list(review.confirmed)
     standing = {f.event for f in confirmed_findings(review, document.compute("rhythm").detail)}
+    standing |= {Event(DIARY, entry.time_s, entry.end_s) for entry in review.markers}
     for analysis_id in document.routine_ids():
         if plugin_of(document.analyses[analysis_id]) and not standing.issuperset(review.confirmed):
             standing |= {found.event for found in document.compute(analysis_id).observations}

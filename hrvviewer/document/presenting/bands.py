@@ -10,13 +10,21 @@ from hrvviewer.document.document import Document
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.danger import WITHOUT_BEATS, Danger, colour_of, danger_of
 from hrvviewer.model.palette import span_colour
-from hrvviewer.model.spans import BLOCKED, ONE_INTERVAL, SPAN_TITLES, Span, SpanKind, as_drawn
+from hrvviewer.model.spans import (
+    BLOCKED,
+    ONE_INTERVAL,
+    RULED_OUT,
+    SPAN_TITLES,
+    Span,
+    SpanKind,
+    as_drawn,
+)
 
 SHADED_EPISODES = ("vt", "v_run", "svt", *WITHOUT_BEATS)
 """The kinds that follow from the beats, and have no span of their own to show them."""
 
 _RHYTHMS = (SpanKind.AF, SpanKind.FLUTTER, SpanKind.VF, *BLOCKED)
-_FIXED = (SpanKind.GAP, SpanKind.NOISY_LEAD, SpanKind.PAUSE, SpanKind.UNRATED, *ONE_INTERVAL)
+_FIXED = (SpanKind.GAP, SpanKind.NOISY_LEAD, SpanKind.PAUSE, *RULED_OUT, *ONE_INTERVAL)
 
 
 @dataclass(frozen=True)

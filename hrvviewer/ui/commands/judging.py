@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from hrvviewer.analyses.rhythm.episodes import Episode
+from hrvviewer.analyses.rhythm.findings import episodes_of
 from hrvviewer.document.document import Document
 from hrvviewer.document.editing import verdicts
 from hrvviewer.document.editing.alternatives import Alternative, alternatives_to
@@ -79,7 +80,8 @@ def _alternatives(document: Document, chosen: Sequence[ListedEvent]) -> list[Alt
     if chosen[0].event.kind == DIARY:
         raise SettingError("a diary entry cannot be rejected; change or remove it under Report")
     if episodes := [listed.source for listed in chosen if isinstance(listed.source, Episode)]:
-        return alternatives_to(episodes, document.recording.beats or document.review.beats)
+        shown = document.recording.beats or document.review.beats
+        return alternatives_to(episodes, shown, episodes_of(document.compute("rhythm").detail))
     events = [listed.event for listed in chosen]
 
     def strike(review: Review) -> Review:

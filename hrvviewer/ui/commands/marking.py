@@ -11,21 +11,28 @@ from PySide6.QtWidgets import QInputDialog, QMenu
 
 from hrvviewer.document.document import Document
 from hrvviewer.document.editing import corrections, measuring, rhythm_labels
+from hrvviewer.document.editing.alternatives import describe_hidden
 from hrvviewer.document.editing.pauses import with_pauses_following
 from hrvviewer.document.editing.rhythm_labels import BLOCKS, LONGEST_NAME, SUPRAVENTRICULAR, Label
+from hrvviewer.document.presenting.bands import findings_of
 from hrvviewer.document.state.review import Review
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.clock import format_duration
 from hrvviewer.model.errors import SettingError
 from hrvviewer.model.measurement import Measurement
 from hrvviewer.model.result import counted
-from hrvviewer.model.spans import Span, SpanKind
+from hrvviewer.model.spans import UNREADABLE, Span, SpanKind
 from hrvviewer.ui.ecg.ecg_paper import EcgPaper
 from hrvviewer.ui.frame.workspace import Workspace
 from hrvviewer.ui.widgets.dialogs import modal
 
 OTHER_RHYTHM = "another rhythm…"
 _NEAR_S = 1.0
+_UNEXPECTED_IN = {
+    SpanKind.SVT: BeatClass.V,
+    SpanKind.AF: BeatClass.S,
+    SpanKind.FLUTTER: BeatClass.S,
+}
 
 
 class Marking:
@@ -185,9 +192,12 @@ class Marking:
         names = dict.fromkeys(Label(span.kind).name for span in gone if span.kind is not own)
         text = f", in place of {' and '.join(names)}" * bool(names)
         inside = slice(*np.searchsorted(review.beats.time_s, (start_s, end_s)))
-        ventricular = int(np.count_nonzero(review.beats.label[inside] == BeatClass.V))
-        if kind is SpanKind.SVT and ventricular:
-            text += f"; {counted(ventricular, 'V beat')} in it stayed V"
+        odd = _UNEXPECTED_IN.get(kind)
+        if odd and (count := int(np.count_nonzero(review.beats.label[inside] == odd))):
+            text += f"; {counted(count, f'{odd.name} beat')} in it stayed {odd.name}"
+        if kind in UNREADABLE and (findings := findings_of(self._document)):
+            hidden = describe_hidden(findings.episodes, np.array([[start_s, end_s]]))
+            text += f"; ⚠ that hides {hidden}" * bool(hidden)
         return text
 
     def _edit(self, title: str, review: Review, at_s: float) -> None:
