@@ -37,6 +37,7 @@ KIND = "cyclic_variation"
 _BRIDGE_MIN = 2
 _CLOSE_UP_REACH_MIN = 2
 _MOST_PRINTED_ROWS = 12
+_NEARLY_ALL = 0.8
 
 
 class Apnoea(Analysis):
@@ -164,6 +165,8 @@ def _observation(flagged: Flags, first: int, stop: int) -> Observation:
 
 def _statement(index: float, limit: float, assessed: int, night: Night) -> str:
     sleep = f"{_time(assessed)} of presumed sleep"
+    if assessed < _NEARLY_ALL * (asleep := int(night.asleep.sum())):
+        sleep += f"; another {_time(asleep - assessed)} could not be assessed"
     if night.assumption:
         sleep += ", start time unknown"
     figures = f"{index:g} min/h in {sleep}"

@@ -111,6 +111,7 @@ def sinus_of(study: Study, count: int) -> Sinus:
     cycles = _sinus_cycles(study, paced)
     sinus = cycles > 0
     rhythms = {"in AF": intervals.in_af, "paced": paced, "in AV block": intervals.blocked}
+    rhythms["marked as another rhythm than sinus"] = intervals.other_rhythm
     others = {words: share(flags) > _MOST_OTHER_RHYTHM for words, flags in rhythms.items()}
     filled = share(sinus)
     around = moving_sum(filled, 1) / moving_sum(np.ones(count), 1)
@@ -140,6 +141,7 @@ def _sinus_cycles(study: Study, paced: Flags) -> Floats:
     unreadable = (span for span in study.recording.spans if span.kind in _UNREADABLE)
     in_time &= ~overlapping(intervals.start_s, intervals.end_s, unreadable)
     in_time &= intervals.in_scope & ~(intervals.in_af | intervals.blocked | paced)
+    in_time &= ~intervals.other_rhythm
     return np.where(normal, 1, cycles * in_time)
 
 

@@ -24,6 +24,7 @@ from hrvviewer.api import (
     Table,
     counted,
     measures_of,
+    within_ranges,
 )
 
 from .chambers import Chambers, beat_to_spike, chambers_of, spike_to_spike
@@ -117,7 +118,7 @@ class Pacing(Analysis):
         values["av_delay"] = 1000 * np.median(delay_s) if len(delay_s) else "no dual pacing"
 
         found = {_NON_CAPTURE: _non_capture(study), UNDERSENSING: undersensing(study, chambers)}
-        notes = []
+        notes, caveats = [], _beside_the_labels(chambers)
         if rate_bpm := settings["lower_rate"] or slowest_bpm:
             wait_s = longest_wait_s(rate_bpm, programmed=bool(settings["lower_rate"]))
             found[OVERSENSING] = oversensing(study, chambers, spike_s, wait_s)
@@ -125,6 +126,9 @@ class Pacing(Analysis):
         else:
             values[OVERSENSING] = "the lower rate is unknown; give it in the settings"
         values |= {kind: len(failures) for kind, failures in found.items()}
+        if not within_ranges(spike_s, spike_s, study.ranges_s).any():
+            unseen = [kind for kind in (_NON_CAPTURE, UNDERSENSING) if not found[kind]]
+            values |= dict.fromkeys(unseen, "no spike is visible in the analysed part")
         if reason := _why_unreliable(chambers):
             # What was found stands, but finding nothing would mean nothing.
             unseen = [kind for kind in (_NON_CAPTURE, UNDERSENSING) if not found[kind]]
@@ -143,8 +147,8 @@ class Pacing(Analysis):
             {"failures": _table(failures)},
             plots,
             tuple(observation.event for observation in observations),
-            tuple(notes),
-            statement=_statement(values),
+            (*caveats, *notes),
+            statement=" ".join([_statement(values), *caveats]),
             observations=observations,
         )
 
@@ -152,8 +156,10 @@ class Pacing(Analysis):
         """Where there is a pacemaker, silence on the first page would pass for reassurance."""
         recording = study.recording
         why = "no pacing spike is visible" if recording.waves else recording.why_no_waves
-        if labelled := int(np.count_nonzero(study.beats.label == BeatClass.P)):
-            known = f"{labelled:,} of {len(study.beats):,} beats are labelled paced"
+        time_s, paced = study.beats.time_s, study.beats.label == BeatClass.P
+        if paced.any():
+            paced = paced[within_ranges(time_s, time_s, study.ranges_s)]
+            known = f"{paced.sum():,} of {len(paced):,} beats are labelled paced"
         elif recording.patient.pacemaker:
             known = "the patient has a pacemaker"
         else:
@@ -168,6 +174,17 @@ class Pacing(Analysis):
 
 def _start_s(failure: Failure) -> float:
     return failure.event.start_s
+
+
+def _beside_the_labels(chambers: Chambers) -> list[str]:
+    """The rhythm's count of paced beats goes by the labels, and stands on the same page."""
+    unlabelled = chambers.counted & (chambers.label != BeatClass.P)
+    if count := int(np.count_nonzero(unlabelled & chambers.ventricular)):
+        missed = counted(count, "beat")
+        return [f"The beat counts go by the labels, which miss the pacing of {missed}."]
+    if (unlabelled & chambers.atrial).any():
+        return ["The beat counts do not show pacing of the atrium alone."]
+    return []
 
 
 def _why_unreliable(chambers: Chambers) -> str | None:

@@ -36,7 +36,7 @@ class Chambers:
     time_s, label, counted
         For each beat; `counted` are those that are readable and in scope.
     ventricular
-        The beats labelled P; where none is, those with a spike at the QRS.
+        The beats labelled P; if the file labels none so, also those with a spike at the QRS.
     atrial_spike_s, qrs_spike_s
         For each beat, the spike before its P wave and the one at its QRS, or NaN.
     cycle_s, beat_before
@@ -94,10 +94,10 @@ def chambers_of(study: Study, spike_s: Floats) -> Chambers:
     atrial_spike_s, qrs_spike_s = np.full((2, len(time_s)), np.nan)
     atrial_spike_s[beat[before_p]] = spike_s[before_p]
     qrs_spike_s[beat[at_qrs]] = spike_s[at_qrs]
-    if not ventricular.any():
+    untouched = np.ones(len(beats), dtype=bool) if beats.corrected is None else ~beats.corrected
+    if not (ventricular & untouched).any():
         # Some files call every beat N. A reviewer who did so meant it.
-        ventricular = np.isfinite(qrs_spike_s)
-        ventricular &= True if beats.corrected is None else ~beats.corrected
+        ventricular = ventricular | (np.isfinite(qrs_spike_s) & untouched)
     # A ventricular beat follows an atrial spike only by chance.
     atrial_spike_s[beats.label == BeatClass.V] = np.nan
 

@@ -60,6 +60,13 @@ def test_ectopy_in_cycles_is_no_apnoea_and_scattered_ectopy_hides_none():
     assert values(result)["index"] > 55
 
 
+def test_a_rhythm_marked_as_not_sinus_is_left_out_and_the_statement_says_how_much():
+    spans = (Span(SpanKind.JUNCTIONAL, 2 * HOUR_S, 3 * HOUR_S),)
+    result = result_of("apnoea", night_ms(3, (2, 3)), spans=spans)
+    assert values(result)["assessed_minutes"] == pytest.approx(120, abs=2)
+    assert "could not be assessed" in result.statement
+
+
 def test_the_day_is_left_out_and_the_hours_of_sleep_can_be_set():
     rr_ms, clock = night_ms(24, (0, 10)), Clock(dt.time(9))
     result = result_of("apnoea", rr_ms, clock=clock)

@@ -8,6 +8,7 @@ from hrvviewer.document.editing import corrections
 from hrvviewer.document.opening import open_document
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.recording import Patient
+from hrvviewer.model.scope import Scope
 from hrvviewer.model.spans import Span, SpanKind
 from hrvviewer.model.waves import Waves
 from hrvviewer.plugin_host.host import installed_plugins
@@ -43,8 +44,29 @@ def test_the_shares_go_by_the_place_of_the_spike():
     assert values(result) == pytest.approx(expected)
     assert result.statement == (
         "Pacing in 80 % of beats (atrial 10 %, ventricular 20 %, dual 50 %). "
-        "Not seen: failure to capture, undersensing, oversensing."
+        "Not seen: failure to capture, undersensing, oversensing. "
+        "The beat counts do not show pacing of the atrium alone."
     )
+
+
+def test_the_reader_is_told_of_paced_beats_that_the_file_calls_normal():
+    document = paced_document("f" * 19)
+    for labelled in (0, 1):
+        assert values(analyse(document, "rhythm"))["paced_beats"] in (None, labelled)
+        result = analyse(document, "pacing")
+        assert values(result)["ventricular"] == 95
+        assert f"miss the pacing of {19 - labelled} beats" in result.statement
+        document.edit(
+            "Label", corrections.relabel(document.review, np.arange(20) == 5, BeatClass.P)
+        )
+    assert "beat counts" not in pacing("v" * 19).statement
+
+
+def test_a_range_without_a_spike_clears_no_pacemaker():
+    for sign, words in (("v", "Not assessed: failure to capture"), ("p", "0 of 9 beats")):
+        document = paced_document(sign * 10 + "N" * 10)
+        document.set_scope(Scope((11.5, 21)))
+        assert words in analyse(document, "pacing").statement
 
 
 def test_histograms_keep_pacing_and_escape_intervals_apart_and_lead_to_the_ecg():
