@@ -17,10 +17,10 @@ from hrvviewer.api import (
     measures_of,
 )
 
-from .findings import KINDS, Excess, excess_of, observations_of
+from .findings import KINDS, Excess, excesses_of, observations_of
 from .plots import beat_plot, qt_rr_plot, trend_plots, typical_window
 from .tables import day_night_table, episode_table, hourly_table
-from .trends import EXPONENTS, TITLES, Trends, trends_of
+from .trends import BOUNDS, EXPONENTS, TITLES, Trends, trends_of
 
 _FULL_COVER = 0.5
 
@@ -40,8 +40,9 @@ class Conduction(Analysis):
         "Click a trend to see its ECG and its averaged beat. Drag a mark on that beat to move "
         "it in all beats of the same template; double-click it to put it back. Rejecting a "
         "finding leaves that interval out of the figures for its time.\n\n"
-        "Limits: the marks are automatic, and the end of T is the least certain, above all with "
-        "a flat or biphasic T wave or a U wave. Check the averaged beat before relying on QT. A "
+        "Limits: the marks are automatic, and the end of T is the least certain. Where T is flat "
+        "or biphasic, or runs into a U or P wave, QT is given only once you have dragged its end "
+        "into place. Check the averaged beat before relying on QT. A "
         "QRS over 120 ms inflates QTc, and Bazett's formula does so at fast rates. Few leads "
         "can miss the earliest onset and the latest end. Paced and ectopic beats are not "
         "measured."
@@ -69,11 +70,10 @@ class Conduction(Analysis):
 
     def run(self, study: Study, settings: Settings, progress: Progress) -> Result:
         recording, averages = study.recording, averaged_beats(study, progress)
-        trends, clock = (
-            trends_of(averages, recording.rejected, settings["formula"]),
-            recording.clock,
-        )
-        excesses = {kind: found for kind in KINDS if (found := excess_of(trends, kind, settings))}
+        marked = trends_of(averages, recording.rejected, settings["formula"])
+        trends, clock = marked.certain(), recording.clock
+        # An unclear T wave gives no figure, but one that may be long is still put up for a look.
+        excesses, suspected = excesses_of(trends, settings), excesses_of(marked, settings)
         values: dict[str, float | str] = {
             name: trends.median_ms(name) or _why_not(study, trends, name)
             for name in trends.values_ms
@@ -91,8 +91,7 @@ class Conduction(Analysis):
             int(np.nanmax(trends.steady_ms("qtc"))) if "long_qtc" in excesses else too_little("qtc")
         )
         scope_s = sum(end_s - start_s for start_s, end_s in study.ranges_s)
-        cover = min(trends.time_s(averages.in_scope) / scope_s, 1)
-        values["measured_time"] = 100 * cover
+        values["measured_time"] = 100 * min(trends.time_s(averages.in_scope) / scope_s, 1)
 
         plots = trend_plots(trends, settings, clock)
         plots["beat"] = beat_plot(trends, typical_window(trends), clock, "Typical averaged beat")
@@ -100,25 +99,27 @@ class Conduction(Analysis):
         values["qt_rr_slope"] = line if isinstance(line, str) else line[0]
         if not isinstance(line, str):
             plots["qt_rr"] = qt_rr_plot(trends, *line)
-        notes = _notes(trends, values, settings, cover)
+        notes = (*_suspicion(suspected), *_notes(trends, values, settings, scope_s))
         return Result(
             measures_of(self, values),
             {
                 "hourly": hourly_table(trends, recording),
                 "day_night": day_night_table(trends, recording),
-                "episodes": episode_table(excesses.values()),
+                "episodes": episode_table(suspected.values()),
             },
             plots,
-            tuple(episode.event for excess in excesses.values() for episode in excess.episodes),
+            tuple(episode.event for excess in suspected.values() for episode in excess.episodes),
             notes,
-            statement=" ".join([_statement(values, excesses, settings), *notes]),
-            observations=observations_of(excesses),
+            statement=" ".join([_statement(values, excesses, settings, scope_s), *notes]),
+            observations=observations_of(suspected),
             close_up=lambda time_s: beat_plot(trends, averages.window_at(time_s), clock),
         )
 
 
 def _why_not(study: Study, trends: Trends, name: str) -> str:
     averages = trends.averages
+    if name.startswith("qt") and trends.withheld.any() and trends.median_ms("qt") is None:
+        return "the end of T is unclear until it is placed on the averaged beat"
     if np.isfinite(trends.measured_ms[name][averages.in_scope]).any():
         return "the reviewer has rejected the measurement"
     if name == "pr":
@@ -126,29 +127,45 @@ def _why_not(study: Study, trends: Trends, name: str) -> str:
             return "the rhythm is AF or flutter"
         if study.share_of_time(study.intervals.blocked) > 0.5:
             return "the rhythm is second or third degree AV block"
+        if study.share_of_time(study.intervals.other_rhythm) > 0.5:
+            return "the rhythm is marked as not sinus"
         return "no conducted P wave can be seen"
     if name.startswith("qtc") and trends.median_ms("qt") is not None:
         return "no usable RR interval precedes the beats"
     return f"the end of the {'QRS' if name == 'qrs' else 'T wave'} cannot be seen"
 
 
+def _suspicion(suspected: dict[str, Excess]) -> tuple[str, ...]:
+    for excess in suspected.values():
+        if any(episode.unclear for episode in excess.episodes):
+            return (f"QTc may be over {excess.limit_ms:g} ms where the end of T is unclear.",)
+    return ()
+
+
 def _notes(
-    trends: Trends, values: dict[str, float | str], settings: Settings, cover: float
+    trends: Trends, values: dict[str, float | str], settings: Settings, scope_s: float
 ) -> tuple[str, ...]:
     notes, qrs_ms, in_scope = [], values["qrs"], trends.averages.in_scope
     if not isinstance(values["qtc"], str):
         if not isinstance(qrs_ms, str) and qrs_ms > settings["wide_qrs_ms"]:
             notes.append("The wide QRS inflates QTc.")
         if trends.averages.in_af[in_scope].mean() > 0.5:
-            notes.append("QTc is less certain in AF.")
-    if cover < _FULL_COVER:
-        measured = format_duration(trends.time_s(in_scope))
-        notes.append(f"The intervals rest on {measured} with normal beats.")
+            notes.append("QTc is less certain in AF or flutter.")
+    scant: dict[str, list[str]] = {}
+    for name in BOUNDS:
+        if (
+            0
+            < (time_s := trends.time_s(np.isfinite(trends.values_ms[name])))
+            < _FULL_COVER * scope_s
+        ):
+            scant.setdefault(format_duration(time_s), []).append(TITLES[name])
+    for time, titles in scant.items():
+        notes.append(f"{', '.join(titles)} could be measured for only {time}.")
     return tuple(notes)
 
 
 def _statement(
-    values: dict[str, float | str], excesses: dict[str, Excess], settings: Settings
+    values: dict[str, float | str], excesses: dict[str, Excess], settings: Settings, scope_s: float
 ) -> str:
     medians: list[str] = []
     lacking: dict[str, list[str]] = {}
@@ -163,6 +180,6 @@ def _statement(
     stated = {kind: excess for kind, excess in excesses.items() if excess.episodes}
     if "marked_qtc" in stated and stated["marked_qtc"].time_s == excesses["long_qtc"].time_s:
         stated.pop("long_qtc", None)
-    if over := [excess.describe() for excess in stated.values()]:
+    if over := [excess.describe(scope_s) for excess in stated.values()]:
         sentences.append(f"{'; '.join(over)}.")
     return " ".join(sentences)

@@ -18,6 +18,7 @@ KINDS = {
 
 _SHORTEST_S, _DROPOUT_S, _APART_S = 60.0, 30.0, 300.0
 _MOST_TO_CONFIRM = 3
+_NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True)
@@ -26,32 +27,41 @@ class Episode:
     longest_ms: float
     longest_s: float
     wide: bool
+    unclear: bool
 
 
 @dataclass(frozen=True)
 class Excess:
-    """`percent` is of the time in which the interval was measured."""
+    """`percent` is of the `measured_s` in which the interval has a value."""
 
     kind: str
     limit_ms: float
     time_s: float
-    percent: float
+    measured_s: float
     episodes: tuple[Episode, ...]
 
-    def describe(self) -> str:
+    @property
+    def percent(self) -> float:
+        return 100 * (self.time_s / self.measured_s)
+
+    def describe(self, scope_s: float) -> str:
         share = "under 1" if self.percent < 1 else f"{self.percent:.0f}"
-        when = f"for {format_duration(self.time_s)} ({share} %)"
-        when = "throughout" if self.percent == 100 else when
+        share = "over 99" if 99 < self.percent < 100 else share
+        whole = self.measured_s >= _NEARLY_ALL * scope_s
+        when = f"for {format_duration(self.time_s)} ({share} %"
+        when += ")" if whole else " of the time measured)"
+        when = "throughout" if whole and self.percent == 100 else when
         return f"{TITLES[KINDS[self.kind][0]]} over {self.limit_ms:g} ms {when}"
 
 
-def excess_of(trends: Trends, kind: str, settings: Settings) -> Excess | None:
+def _excess(trends: Trends, kind: str, settings: Settings) -> Excess | None:
     """None if the interval was never measured."""
     averages, limit_ms = trends.averages, settings[f"{kind}_ms"]
     steady_ms = trends.steady_ms(KINDS[kind][0])
     if not (measured_s := trends.time_s(np.isfinite(steady_ms))):
         return None
     over = steady_ms > limit_ms
+    withheld = trends.withheld & (KINDS[kind][0] == "qtc")
     first, stop = runs_of(over)
     runs_s = merged(
         np.column_stack([averages.start_s[first], averages.end_s[stop - 1]]), _DROPOUT_S
@@ -63,9 +73,13 @@ def excess_of(trends: Trends, kind: str, settings: Settings) -> Excess | None:
         longest = inside.start + int(np.nanargmax(steady_ms[inside]))
         wide = (trends.median_ms("qrs", inside) or 0) > settings["wide_qrs_ms"]
         event, at_s = Event(kind, start_s, end_s), float(averages.time_s[longest])
-        episodes.append(Episode(event, float(steady_ms[longest]), at_s, wide))
-    over_s = trends.time_s(over)
-    return Excess(kind, limit_ms, over_s, 100 * (over_s / measured_s), tuple(episodes))
+        unclear = bool(withheld[inside][over[inside]].mean() > 0.5)
+        episodes.append(Episode(event, float(steady_ms[longest]), at_s, wide, unclear))
+    return Excess(kind, limit_ms, trends.time_s(over), measured_s, tuple(episodes))
+
+
+def excesses_of(trends: Trends, settings: Settings) -> dict[str, Excess]:
+    return {kind: found for kind in KINDS if (found := _excess(trends, kind, settings))}
 
 
 def observations_of(excesses: dict[str, Excess]) -> tuple[Observation, ...]:
@@ -83,5 +97,6 @@ def observations_of(excesses: dict[str, Excess]) -> tuple[Observation, ...]:
             words = f"up to {episode.longest_ms:.0f} ms, "
             words += format_duration(event.end_s - event.start_s)
             words += ", with a wide QRS" if episode.wide and name == "qtc" else ""
+            words += ", but the end of T is unclear" if episode.unclear else ""
             observations.append(Observation(event, title, words, urgent=kind == "marked_qtc"))
     return tuple(observations)

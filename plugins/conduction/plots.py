@@ -129,4 +129,6 @@ def beat_plot(trends: Trends, window: int, clock: Clock, title: str = "Averaged 
     if np.isfinite(qtc_ms := trends.measured_ms["qtc"][window]):
         facts.append(f"QTc {qtc_ms:.0f} ms at {60 / averages.recent_rr_s[window]:.0f} bpm")
     caption = f"{'; '.join(facts)}."
+    if trends.withheld[window]:
+        caption += " The end of T is unclear: this QT counts once its mark is dragged into place."
     return Plot(title, x, y, (*layers, *traces), caption, handles=tuple(handles.values()))

@@ -69,9 +69,17 @@ def episode_table(excesses: Iterable[Excess]) -> Table:
         Column("longest_ms", "Longest (ms)"),
         Column("start_s", "Start", clock=True),
         Column("end_s", "End", clock=True),
+        Column("remark", "Remark"),
     )
     rows = tuple(
-        (excess.kind, one.longest_s, round(one.longest_ms), one.event.start_s, one.event.end_s)
+        (
+            excess.kind,
+            one.longest_s,
+            round(one.longest_ms),
+            one.event.start_s,
+            one.event.end_s,
+            "End of T unclear" if one.unclear else "",
+        )
         for excess in excesses
         for one in excess.episodes
     )

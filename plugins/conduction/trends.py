@@ -1,6 +1,6 @@
 """The intervals of each averaged beat."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -35,12 +35,22 @@ class Trends:
     """By name, with an entry for each window of the `averages`.
 
     `measured_ms` is what the marks give. `values_ms` is NaN out of scope and where the physician
-    has rejected a finding.
+    has rejected a finding. QT is `withheld` where the end of T is unclear, and everywhere if
+    that is the rule, since the few windows that pass then do so by chance.
     """
 
     averages: AveragedBeats
     measured_ms: dict[str, Floats]
     values_ms: dict[str, Floats]
+    withheld: Flags
+
+    def certain(self) -> "Trends":
+        """Without the QT that is `withheld`."""
+        values_ms = {
+            name: np.where(self.withheld, np.nan, ms) if name.startswith("qt") else ms
+            for name, ms in self.values_ms.items()
+        }
+        return replace(self, values_ms=values_ms)
 
     def median_ms(self, name: str, chosen: Flags | slice = slice(None)) -> int | None:
         values_ms = self.values_ms[name][chosen]
@@ -85,4 +95,8 @@ def trends_of(averages: AveragedBeats, rejected: tuple[Event, ...], formula: str
         for name, exponent in EXPONENTS.items():
             series_ms[f"qtc_{name.lower()}"] = series_ms["qt"] / averages.recent_rr_s**exponent
         series_ms["qtc"] = series_ms[f"qtc_{formula.lower()}"]
-    return Trends(averages, measured_ms, values_ms)
+    known = np.isfinite(values_ms["qt"])
+    unclear = known & averages.t_end_unclear
+    automatic = averages.marks_s[WaveMark.T_END] == averages.found_s[WaveMark.T_END]
+    withheld = known & automatic if 2 * unclear.sum() > known.sum() else unclear
+    return Trends(averages, measured_ms, values_ms, withheld)

@@ -1,7 +1,7 @@
 """Episodes of deviation, and which of them come with a change of QRS shape."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +18,10 @@ from hrvviewer.api import (
 
 from .levels import Levels, Reference
 
-EPISODE, SHIFT = "st_episode", "st_shift"
+KINDS = EPISODE, SHIFT, BRIEF, WIDE = "st_episode", "st_shift", "st_brief", "st_wide_qrs"
+"""Only the first counts. The others come with a change of QRS shape, are too short, or lie in a
+recording whose QRS is mostly wide."""
+BRIEFEST_S = 30.0
 
 _UNSEEN_S = 45.0
 _STEP_SHARE = 0.85
@@ -29,18 +32,18 @@ _URGENT_UV = 200
 
 @dataclass(frozen=True)
 class Episode:
-    """In one lead. `window` holds its extreme, and a `shift` comes with a change of QRS shape."""
+    """In one lead. `window` holds its extreme."""
 
     lead: int
     start_s: float
     end_s: float
     window: int
     deviation_uv: int
-    shift: bool
+    kind: str
 
     @property
     def event(self) -> Event:
-        return Event(SHIFT if self.shift else EPISODE, self.start_s, self.end_s)
+        return Event(self.kind, self.start_s, self.end_s)
 
 
 def microvolts(value_uv: float) -> str:
@@ -51,22 +54,37 @@ def find_episodes(
     levels: Levels, reference: Reference, deviation_uv: Floats, settings: Settings
 ) -> list[Episode]:
     """In order of time. `deviation_uv` is NaN where it does not count."""
+    found = _held_for(levels, reference, deviation_uv, settings, settings["shortest_s"])
+    taken_s = np.array([(one.start_s, one.end_s) for one in found]).reshape(-1, 2)
+    if settings["shortest_s"] > BRIEFEST_S:
+        found += [
+            replace(one, kind=BRIEF)
+            for one in _held_for(levels, reference, deviation_uv, settings, BRIEFEST_S)
+            if one.kind == EPISODE
+            and not ((taken_s[:, 0] < one.end_s) & (one.start_s < taken_s[:, 1])).any()
+        ]
+    return sorted(found, key=lambda episode: episode.start_s)
+
+
+def _held_for(
+    levels: Levels, reference: Reference, deviation_uv: Floats, settings: Settings, least_s: float
+) -> list[Episode]:
     averages, episodes = levels.averages, []
     middle_s = (averages.start_s + averages.end_s) / 2
     for lead, lead_uv in enumerate(deviation_uv):
         for sign in (1, -1):
-            for start_s, end_s in _stretches_s(levels, sign * lead_uv, settings).tolist():
+            for start_s, end_s in _stretches_s(levels, sign * lead_uv, settings, least_s).tolist():
                 inside = np.arange(*np.searchsorted(middle_s, (start_s - 1e-6, end_s + 1e-6)))
                 inside = inside[np.isfinite(lead_uv[inside])]
                 extreme = int(inside[np.argmax(sign * lead_uv[inside])])
-                shift = _is_shift(levels, reference, lead, inside, extreme)
+                kind = SHIFT if _is_shift(levels, reference, lead, inside, extreme) else EPISODE
                 episodes.append(
-                    Episode(lead, start_s, end_s, extreme, round(lead_uv[extreme]), shift)
+                    Episode(lead, start_s, end_s, extreme, round(lead_uv[extreme]), kind)
                 )
-    return sorted(episodes, key=lambda episode: episode.start_s)
+    return episodes
 
 
-def _stretches_s(levels: Levels, height_uv: Floats, settings: Settings) -> Floats:
+def _stretches_s(levels: Levels, height_uv: Floats, settings: Settings, least_s: float) -> Floats:
     """Where the height reaches the threshold for long enough. A brief dropout does not end one."""
     averages, threshold_uv = levels.averages, settings["threshold_uv"]
     middle_s = (averages.start_s + averages.end_s) / 2
@@ -86,7 +104,7 @@ def _stretches_s(levels: Levels, height_uv: Floats, settings: Settings) -> Float
     joined_s = merged(runs_s, min(_UNSEEN_S, settings["apart_s"]))
     total_s = np.append(0, np.cumsum(runs_s[:, 1] - runs_s[:, 0]))
     held_s = np.diff(total_s[np.searchsorted(runs_s[:, 0], np.append(joined_s[:, 0], np.inf))])
-    return merged(joined_s[held_s >= settings["shortest_s"] - 1e-6], settings["apart_s"])
+    return merged(joined_s[held_s >= least_s - 1e-6], settings["apart_s"])
 
 
 def _is_shift(levels: Levels, reference: Reference, lead: int, inside: Ints, extreme: int) -> bool:
@@ -135,15 +153,17 @@ def _reshaped(levels: Levels, first: Ints, second: Ints, st_change_uv: float) ->
 def grouped(episodes: Sequence[Episode]) -> list[list[Episode]]:
     """Those of one kind that overlap in several leads are one event. The largest come first."""
     groups: list[list[Episode]] = []
-    for shift in (False, True):
+    for kind in KINDS:
         end_s = -np.inf
-        for episode in (episode for episode in episodes if episode.shift == shift):
+        for episode in (episode for episode in episodes if episode.kind == kind):
             if episode.start_s > end_s:
                 groups.append([])
             groups[-1].append(episode)
             end_s = max(end_s, episode.end_s)
     groups = [sorted(group, key=lambda episode: -abs(episode.deviation_uv)) for group in groups]
-    return sorted(groups, key=lambda group: (group[0].shift, -abs(group[0].deviation_uv)))
+    return sorted(
+        groups, key=lambda group: (KINDS.index(group[0].kind), -abs(group[0].deviation_uv))
+    )
 
 
 def observation_of(levels: Levels, group: Sequence[Episode]) -> Observation:
@@ -153,9 +173,12 @@ def observation_of(levels: Levels, group: Sequence[Episode]) -> Observation:
     extremes = {levels.name(episode.lead): episode.deviation_uv for episode in reversed(group)}
     largest_first = sorted(extremes.items(), key=lambda item: -abs(item[1]))
     leads = ", ".join(f"{microvolts(value_uv)} in {name}" for name, value_uv in largest_first[:3])
+    titles = {SHIFT: "ST shift with a change of QRS shape", BRIEF: f"Brief {title}"}
+    titles[WIDE] = f"{title} with a wide QRS"
+    in_af = ", in AF or flutter" if levels.averages.in_af[largest.window] else ""
     return Observation(
-        Event(largest.event.kind, start_s, end_s),
-        "ST shift with a change of QRS shape" if largest.shift else title,
-        f"{leads}, {format_duration(end_s - start_s)}",
-        urgent=not largest.shift and abs(largest.deviation_uv) >= _URGENT_UV,
+        Event(largest.kind, start_s, end_s),
+        titles.get(largest.kind, title),
+        f"{leads}, {format_duration(end_s - start_s)}{in_af}",
+        urgent=largest.kind == EPISODE and abs(largest.deviation_uv) >= _URGENT_UV,
     )

@@ -19,7 +19,7 @@ from hrvviewer.api import (
     WaveMark,
 )
 
-from .episodes import Episode, microvolts
+from .episodes import EPISODE, SHIFT, Episode, microvolts
 from .levels import Levels, Reference, height_mv
 
 _MOST_POINTS = 1500
@@ -60,8 +60,11 @@ def trend_plots(
     )
     reach_uv = 1.1 * max(float(np.nanmax(np.abs(deviation_uv))), 1.5 * threshold_uv)
     layers: list[Band | Line] = []
-    for shift, label, colour in ((False, "Episode", "accent"), (True, "With QRS change", "muted")):
-        if rows := [(e.start_s, e.end_s, np.nan) for e in episodes if e.shift == shift]:
+    for kind, label, colour in (
+        (EPISODE, "Episode", "accent"),
+        (SHIFT, "With QRS change", "muted"),
+    ):
+        if rows := [(e.start_s, e.end_s, np.nan) for e in episodes if e.kind == kind]:
             edge_uv = np.full(3 * len(rows), reach_uv)
             layers.append(Band(np.ravel(rows), -edge_uv, edge_uv, label, colour))
     for sign, label in ((1, f"±{threshold_uv:g} µV"), (-1, "")):

@@ -17,7 +17,7 @@ from hrvviewer.model.wave_corrections import corrected_waves
 from tests.beats.synthetic import write_record
 from tests.bundled_plugins.drawn_ecg import between, document_of, drawn, handle_of
 from tests.evaluation.marked_records import held_out, manual_marks_s
-from tests.support import analyse, column, values
+from tests.support import analyse, column, lead_of, values
 
 # Cardiologists mark a little outside a sharp corner, and so do the weights fitted to their marks.
 MARGIN_MS = 20
@@ -213,6 +213,47 @@ def test_each_lack_has_its_reason():
     assert "T wave" in reason("qtc", waves=replace(waves, t_end_s=waves.t_end_s * np.nan))
 
 
+def test_paced_beats_that_a_file_calls_normal_are_not_measured():
+    recording = drawn(60, qrs_ms=170, qt_ms=520)
+    waves = replace(recording.waves, spike_s=recording.waves.qrs_onset_s - 0.01)
+    document = document_of(replace(recording, waves=waves))
+    assert all("is paced" in document.compute(name).reason for name in ("conduction", "st"))
+    document.edit("Label", relabel(document.review, recording.beats.time_s > 0, BeatClass.N))
+    assert values(document.compute("conduction"))["qrs"] > 150
+    atrial = replace(waves, spike_s=waves.p_onset_s)
+    assert values(conduction(replace(recording, waves=atrial)))["qrs"] > 150
+
+
+@pytest.mark.parametrize("wave", ["flat", "into a U wave"])
+def test_an_unclear_t_wave_gives_no_qt_until_its_end_is_placed(wave):
+    recording = drawn(90, rr_s=1.1, qt_ms=540)
+    end_s, time_s = recording.waves.t_end_s, np.arange(recording.leads[0].samples) / 250
+    first_s, size_mv = (end_s - 0.16, -0.3) if wave == "flat" else (end_s - 0.02, 0.3)
+    corners_s = (first_s[:, None] + [0, 0.08, 0.16]).ravel()
+    added_mv = size_mv * np.sin(np.interp(time_s, corners_s, [0, np.pi / 2, 0] * len(end_s))) ** 1.5
+    lead = lead_of(recording.leads[0].read_mv(0, len(time_s)) + added_mv, 250, "V5")
+    document = document_of(replace(recording, leads=(lead,)))
+    result = document.compute("conduction")
+    assert [values(result)[name] for name in ("qt", "qtc", "longest_qtc")] == [None] * 3
+    assert "QTc may be over 500 ms" in result.statement
+    (found,) = result.observations
+    assert "unclear" in found.description
+    handle = handle_of(result.plots["beat"], "T end")
+    drag_handle(document, "conduction", handle, handle.x - 100)
+    placed = document.compute("conduction")
+    assert values(placed)["qt"] == pytest.approx(440, abs=MARGIN_MS)
+    assert "unclear" not in placed.statement
+    document.undo()
+    assert document.compute("conduction").statement == result.statement
+
+
+@pytest.mark.parametrize("kind", [SpanKind.AF, SpanKind.JUNCTIONAL])
+def test_a_pr_from_a_small_part_is_not_called_long_throughout(kind):
+    statement = conduction(replace(drawn(300, pr_ms=260), spans=(Span(kind, 90, 300),))).statement
+    assert "PR over 200 ms for 1 min 30 s (100 % of the time measured)" in statement
+    assert "PR could be measured for only 1 min 30 s" in statement
+
+
 def test_real_medians_stay_near_the_manual_marks(data):
     """A floor only: the refinement was fitted to these patients among others."""
     errors_ms = []
@@ -223,7 +264,7 @@ def test_real_medians_stay_near_the_manual_marks(data):
         errors_ms += [
             found[name] - 1000 * np.nanmedian(truth_s)
             for name, truth_s in truths_s.items()
-            if np.isfinite(truth_s).any()
+            if np.isfinite(truth_s).any() and found[name] is not None
         ]
     assert len(errors_ms) >= 36
     assert abs(np.mean(errors_ms)) < 5

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hrvviewer.document.editing.handles import drag_handle
+from hrvviewer.model.scope import Scope
 from hrvviewer.model.spans import Span, SpanKind
 from tests.bundled_plugins.drawn_ecg import between, document_of, drawn, handle_of
 from tests.evaluation.st_accuracy import edb_excerpts, episode_outcomes, shift_outcomes, st_of
@@ -117,6 +118,34 @@ def test_a_rejected_episode_leaves_the_figures(depressed):
     assert (result.observations, values(result)["episodes"]) == ((), 0)
     assert values(result)["depression"] > -30
     assert result.statement.startswith("No episode")
+
+
+def test_a_brief_deviation_is_stated_and_not_counted():
+    document = document_of(drawn(300, st_uv=between(150, 195, 300)))
+    result = document.compute("st")
+    (found,) = result.observations
+    assert (values(result)["episodes"], found.title) == (0, "Brief ST elevation")
+    assert "1 briefer deviation, up to +" in result.statement
+    document.edit("Reject", replace(document.review, rejected=(found.event,)))
+    assert "briefer" not in document.compute("st").statement
+    document.set_scope(Scope((0, 40)))
+    assert "Deviation not assessed" in document.compute("st").statement
+
+
+def test_a_deviation_with_a_wide_qrs_is_listed_and_gives_no_figure():
+    result = st_of(drawn(300, qrs_ms=150, qt_ms=460, st_uv=between(120, 210, 300)))
+    assert set(values(result).values()) == {None}
+    assert [found.title for found in result.observations] == ["ST elevation with a wide QRS"]
+    assert result.statement.startswith("ST not assessed")
+
+
+def test_the_statement_names_a_lasting_level_and_the_rhythm():
+    assert "own ST level is −2" in st_of(drawn(200, st_uv=-250)).statement
+    recording = drawn(300, st_uv=between(120, 210, -200))
+    assert "own ST level" not in st_of(recording).statement
+    assert "1 in AF" in st_of(replace(recording, spans=(Span(SpanKind.AF, 120, 210),))).statement
+    noisy = Span(SpanKind.NOISY_LEAD, 0, 240, "V1")
+    assert "mostly unreadable in V1" in st_of(replace(recording, spans=(noisy,))).statement
 
 
 def test_ten_seconds_give_the_level_alone():

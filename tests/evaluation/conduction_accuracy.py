@@ -8,7 +8,7 @@ from unittest import mock
 
 import numpy as np
 
-from hrvviewer.analyses.averaging import boundaries
+from hrvviewer.analyses.averaging import averaged_beats, boundaries
 from hrvviewer.analyses.averaging.sampling import known_medians
 from hrvviewer.document.document import Document
 from hrvviewer.model.errors import FileError
@@ -50,15 +50,24 @@ def errors_ms(path):
 
 
 def intervals():
+    yield from _interval_errors("", MOST_SD_MS)
+    # Withholding the hard cases flatters QT, so it is also scored with none withheld.
+    with mock.patch.object(averaged_beats, "unclear_t_end", return_value=np.False_):
+        yield from _interval_errors(" with none withheld", ["qt"])
+
+
+def _interval_errors(words, chosen):
     paths = marked_paths()
     errors, marked = map(np.array, zip(*map(errors_ms, paths), strict=True))
     for names in (["qtdb"], ["ludb"], ["qtdb", "ludb"]):
         own = np.array([path.parent.name in names for path in paths])
         for column, (name, most_ms) in enumerate(MOST_SD_MS.items()):
+            if name not in chosen:
+                continue
             error_ms = errors[own, column][np.isfinite(errors[own, column])]
             bias_ms, sd_ms = error_ms.mean(), error_ms.std(ddof=1)
             yield (
-                f"{name.upper()}, {' and '.join(names)}",
+                f"{name.upper()}{words}, {' and '.join(names)}",
                 f"{bias_ms:+.1f} ± {sd_ms:.1f} ms in {len(error_ms)} of "
                 f"{marked[own, column].sum()} records; "
                 f"half within {np.median(abs(error_ms)):.0f} ms",

@@ -163,7 +163,7 @@ def marked_episodes(excerpt):
     return rows
 
 
-def episode_outcomes(excerpt, result, *, by_lead):
+def episode_outcomes(excerpt, result, *, by_lead, tables=("episodes",)):
     """Whether each marked episode was found, and how many found ones meet no mark.
 
     One counts if its marked extreme lies in the excerpt. Unless `by_lead`, episodes that overlap
@@ -172,7 +172,8 @@ def episode_outcomes(excerpt, result, *, by_lead):
     names, marked = [lead.name for lead in excerpt.recording.leads], marked_episodes(excerpt)
     found = [
         (names.index(row["lead"]), np.sign(row["deviation_uv"]), row["start_s"], row["end_s"])
-        for row in result.tables["episodes"].records()
+        for table in tables
+        for row in result.tables[table].records()
     ]
     hits, false = [], 0
     for key in itertools.product((0, 1), (-1, 1)) if by_lead else [None]:
@@ -187,19 +188,30 @@ def episode_outcomes(excerpt, result, *, by_lead):
 
 
 def real_episodes():
+    """The target is for episodes. What is listed but not counted is given beside it."""
     excerpts = list(edb_excerpts())
-    for shortest_s in (30, 60):
-        results = [st_of(excerpt.recording, shortest_s=shortest_s) for excerpt in excerpts]
-        pairs = list(zip(excerpts, results, strict=True))
-        hours = sum(e.recording.duration_s for e, result in pairs if not result.reason) / 3600
+    for words, shortest_s, tables in (
+        ("found from 30 s", 30, ("episodes",)),
+        ("found from 60 s", 60, ("episodes",)),
+        ("listed by default, counted or not", 60, ("episodes", "brief", "wide_qrs")),
+    ):
+        pairs = [(one, st_of(one.recording, shortest_s=shortest_s)) for one in excerpts]
+        counted = len(tables) == 1
+        seen = [
+            one.recording.duration_s
+            for one, result in pairs
+            if result.measures["episodes"].value is not None or not counted
+        ]
+        hours = sum(seen) / 3600
         for by_lead in (False, True):
-            hits, false = zip(*(episode_outcomes(*p, by_lead=by_lead) for p in pairs), strict=True)
+            outcomes = (episode_outcomes(*p, by_lead=by_lead, tables=tables) for p in pairs)
+            hits, false = zip(*outcomes, strict=True)
             found = np.concatenate(hits)
             yield (
-                f"edb's episodes found from {shortest_s} s, {'by' if by_lead else 'any'} lead",
+                f"edb's episodes {words}, {'by' if by_lead else 'any'} lead",
                 f"{found.sum():.0f} of {len(found)} in {sum(map(bool, hits))} records, "
                 f"{100 * found.mean():.0f} %; "
                 f"{sum(false) / hours:.2f} false an hour in {hours:.1f} h",
-                "80 %",
-                found.mean() >= 0.8,
+                "80 %" if counted else "",
+                found.mean() >= 0.8 if counted else None,
             )

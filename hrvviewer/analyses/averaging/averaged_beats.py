@@ -10,20 +10,21 @@ from hrvviewer.analyses.averaging.sampling import (
     BEAT_REACH_S,
     FEWEST_BEATS,
     known_medians,
+    paced_in_ventricle,
     sampled_beats,
     window_edges_s,
 )
+from hrvviewer.analyses.averaging.t_wave import unclear_t_end
 from hrvviewer.analyses.averaging.waveforms import OFFSET_S, Waveforms, waveforms_of
 from hrvviewer.analyses.study import Study
 from hrvviewer.model.arrays import Flags, Floats, Ints, read_only
-from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.errors import NotComputableError
 from hrvviewer.model.measurement import QT_MEMORY_S
 from hrvviewer.model.plot import BeatMark, Handle
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Lead, Recording
 from hrvviewer.model.scope import within_ranges
-from hrvviewer.model.spans import BLOCKED, SpanKind, covered, overlapping, stretches_of
+from hrvviewer.model.spans import BLOCKED, NOT_SINUS, SpanKind, covered, overlapping, stretches_of
 from hrvviewer.model.wave_corrections import MARK_TITLES, WaveMark, shifts_s
 from hrvviewer.model.waves import Waves, entries
 
@@ -54,9 +55,12 @@ class AveragedBeats:
         window's ST segment. NaN where that lead is unreadable.
     marks_s
         For each `WaveMark`, its time from the R peak, over all leads and with the physician's
-        corrections. P onset is NaN in AF and in second or third degree block.
+        corrections. P onset is NaN in AF, in second or third degree block, and where a physician
+        has marked a rhythm that is not sinus.
     found_s
         The same in the single beats, as a median and without corrections.
+    t_end_unclear
+        The wave is flat or biphasic, or runs into another, and no physician has placed its end.
     """
 
     start_s: Floats
@@ -74,6 +78,7 @@ class AveragedBeats:
     error_mv: tuple[Floats, ...]
     marks_s: Mapping[WaveMark, Floats]
     found_s: Mapping[WaveMark, Floats]
+    t_end_unclear: Flags
 
     def __len__(self) -> int:
         return len(self.start_s)
@@ -131,14 +136,16 @@ def _averaged(study: Study, progress: Progress) -> AveragedBeats:
         waveforms.append(waveforms_of(lead, beat_s, isoelectric_s, of_lead))
     readable = np.isfinite([one.error_mv for one in waveforms]).any(axis=0)
     if not (in_scope := in_scope & readable).any():
-        raise NotComputableError(_why_none(study))
-    values_mv, marks_s = tuple(one.values_mv for one in waveforms), {}
+        raise NotComputableError(_why_none(study, waves))
+    values_mv, marks_s, placed = tuple(one.values_mv for one in waveforms), {}, {}
     for mark in WaveMark:
         progress.check()
         found_s[mark] = read_only(np.where(readable, found_s[mark], np.nan))
         moved_s = found_s[mark] + entries(shifts_s(beats, recording.wave_corrections, mark), middle)
         automatic_s = refined_s(mark, values_mv, found_s[mark])
-        marks_s[mark] = read_only(np.where(np.isnan(moved_s), automatic_s, moved_s))
+        placed[mark] = np.isfinite(moved_s)
+        marks_s[mark] = read_only(np.where(placed[mark], moved_s, automatic_s))
+    unclear = unclear_t_end(values_mv, marks_s[WaveMark.QRS_END], marks_s[WaveMark.T_END])
 
     edges_s = read_only(window_edges_s(recording.duration_s))
     start_s, end_s = edges_s[:-1], edges_s[1:]
@@ -159,6 +166,7 @@ def _averaged(study: Study, progress: Progress) -> AveragedBeats:
         error_mv=tuple(one.error_mv for one in waveforms),
         marks_s=marks_s,
         found_s=found_s,
+        t_end_unclear=read_only(unclear & ~placed[WaveMark.T_END]),
     )
 
 
@@ -169,7 +177,7 @@ def _found_marks_s(
     beats, spans = study.beats, study.recording.spans
     qrs = waves.qrs_of(beats.time_s)
     # A blocked premature P wave leaves the PR of the beats around it as it is.
-    kinds = {SpanKind.AF, *BLOCKED} - {SpanKind.BLOCKED_PREMATURE, SpanKind.NON_CAPTURE}
+    kinds = {SpanKind.AF, *BLOCKED, *NOT_SINUS} - {SpanKind.BLOCKED_PREMATURE, SpanKind.NON_CAPTURE}
     unrelated = covered(beats.time_s, stretches_of(spans, *kinds))
     columns_s = (
         entries(waves.p_onset_s, np.where(unrelated, -1, waves.p_wave_of(beats))),
@@ -196,8 +204,9 @@ def _mean_rr_s(study: Study, start_s: Floats, end_s: Floats) -> Floats:
     return read_only((total_s[stop] - total_s[first]) / count)
 
 
-def _why_none(study: Study) -> str:
-    if (paced := study.share_of_time(study.intervals.closing_label == BeatClass.P)) > 0.5:
+def _why_none(study: Study, waves: Waves) -> str:
+    closing = np.searchsorted(study.beats.time_s, study.intervals.end_s)
+    if (paced := study.share_of_time(paced_in_ventricle(study.beats, waves)[closing])) > 0.5:
         return f"{paced:.0%} of the analysable time is paced"
     where = "the chosen time holds" if study.scope.restricted else "there is"
     return f"{where} no stretch of 15 s with {FEWEST_BEATS} readable normal beats to average"

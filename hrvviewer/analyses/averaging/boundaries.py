@@ -34,8 +34,8 @@ class _Search:
 
 SEARCHES = {
     WaveMark.P_ONSET: _Search(15, (4, 10), (0, 22), 0.03, smoothings=4),
-    WaveMark.QRS_ONSET: _Search(10, (2, 5), (0, 20), 0.01),
-    WaveMark.QRS_END: _Search(14, (2, 5), (-24, 0), 0.01),
+    WaveMark.QRS_ONSET: _Search(14, (2, 5), (0, 20), 0.01),
+    WaveMark.QRS_END: _Search(20, (2, 5), (-24, 0), 0.01),
 }
 WEIGHTS_FILE = resource_path("models") / "wave_marks.json"
 

@@ -11,6 +11,7 @@ from hrvviewer.model.waves import Waves, entries
 WINDOW_S = 15.0
 FEWEST_BEATS, MOST_BEATS = 3, 16
 _ENOUGH_UNDISTURBED = 5
+_SPIKE_BEFORE_ONSET_S, _SPIKE_FROM_PEAK_S = 0.06, 0.12
 BEAT_REACH_S = (-0.25, 0.45)
 """What must be readable around a beat."""
 
@@ -20,6 +21,19 @@ def window_edges_s(duration_s: float) -> Floats:
     return np.append(WINDOW_S * np.arange(max(round(duration_s / WINDOW_S), 1)), duration_s)
 
 
+def paced_in_ventricle(beats: Beats, waves: Waves) -> Flags:
+    """Labelled so, or with a spike at the QRS, since some files call every beat N.
+
+    A reviewer's label outweighs a spike.
+    """
+    time_s, spike_s = beats.time_s, waves.spike_s
+    onset_s = entries(waves.qrs_onset_s, waves.qrs_of(time_s))
+    first_s = np.fmin(onset_s - _SPIKE_BEFORE_ONSET_S, time_s - _SPIKE_FROM_PEAK_S)
+    first, stop = np.searchsorted(spike_s, [first_s, time_s + _SPIKE_FROM_PEAK_S])
+    spiked = stop > first if beats.corrected is None else (stop > first) & ~beats.corrected
+    return np.asarray((beats.label == BeatClass.P) | spiked)
+
+
 def sampled_beats(recording: Recording, beats: Beats, waves: Waves) -> Ints:
     """(window, slot): indices of readable N beats of the window's commonest template, then -1.
 
@@ -27,7 +41,7 @@ def sampled_beats(recording: Recording, beats: Beats, waves: Waves) -> Ints:
     """
     time_s, edges_s = beats.time_s, window_edges_s(recording.duration_s)
     count, window = len(edges_s) - 1, np.searchsorted(edges_s[1:-1], time_s, side="right")
-    normal: Flags = beats.label == BeatClass.N
+    normal: Flags = (beats.label == BeatClass.N) & ~paced_in_ventricle(beats, waves)
     if beats.aberrant is not None:
         normal = normal & ~beats.aberrant
     unreadable = (span for span in recording.spans if span.kind in UNREADABLE)
