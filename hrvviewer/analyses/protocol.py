@@ -109,7 +109,8 @@ def run_analysis(
     """Run an analysis. If the recording cannot support it, every measure gives the reason."""
     try:
         if Need.ECG in analysis.needs and not study.recording.leads:
-            raise NotComputableError("this analysis reads the ECG signal, and the file has none")
+            lack = "it has not been found" if study.recording.waves else "the file has none"
+            raise NotComputableError(f"this analysis reads the ECG signal, and {lack}")
         if Need.BEATS in analysis.needs and not len(study.intervals):
             raise NotComputableError("the recording holds a single beat")
         result = analysis.run(study, settings, progress)

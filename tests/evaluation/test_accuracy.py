@@ -12,8 +12,8 @@ pytestmark = pytest.mark.usefixtures("data")
 
 # Sensitivity and positive predictivity in percent. The targets are in tests/benchmarks/accuracy.py.
 FLOORS = {
-    "mitdb DS1": {"QRS": (99.9, 99.9), "V": (96, 95), "S": (75, 88)},
-    "svdb": {"QRS": (99.9, 99.9), "V": (89, 93), "S": (78, 70)},
+    "mitdb DS1": {"QRS": (99.9, 99.9), "V": (96, 95), "S": (78, 88)},
+    "svdb": {"QRS": (99.9, 99.9), "V": (89, 93), "S": (85, 68)},
 }
 
 

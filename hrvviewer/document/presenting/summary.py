@@ -253,7 +253,8 @@ class _Draft:
         for topic, (measure, _) in topics.items():
             if measure.reason:
                 verb = "were" if topic == "pauses" else "was"
-                yield f"{capitalised(topic)} {verb} not assessed: {measure.reason}."
+                name = "longer AF" if topic == "AF" and brief else topic
+                yield f"{capitalised(name)} {verb} not assessed: {measure.reason}."
 
     def _diary(self) -> str:
         if not (symptoms := symptoms_of(self._document)):

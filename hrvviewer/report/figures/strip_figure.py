@@ -13,7 +13,6 @@ from hrvviewer.model.arrays import Floats, runs_of
 from hrvviewer.model.beats import BeatClass
 from hrvviewer.model.recording import Lead, Recording
 from hrvviewer.model.spans import UNREADABLE, overlapping
-from hrvviewer.model.waves import P_TO_QRS_S
 from hrvviewer.report.fonts import printable
 from hrvviewer.report.typography import BOLD, QUIET, REGULAR, ink, text_width
 
@@ -39,16 +38,8 @@ def strip_length_s(width: float) -> float:
 
 
 def _dropped_p_waves_s(recording: Recording, start_s: float, end_s: float) -> Floats:
-    """Not those before a QRS that the file's labels merely lack."""
     marks = p_marks(recording, start_s, end_s)
-    peak_s = np.array([m.peak_s for m in marks if m.dropped and start_s <= m.peak_s <= end_s])
-    if not (recording.waves and recording.beats and len(peak_s)) or recording.beats.automatic:
-        return peak_s
-    qrs, beats = (
-        np.diff(np.searchsorted(time_s, np.add.outer(peak_s, P_TO_QRS_S))).ravel()
-        for time_s in (recording.waves.qrs_s, recording.beats.time_s)
-    )
-    return np.asarray(peak_s[qrs <= beats])
+    return np.array([m.peak_s for m in marks if m.dropped and start_s <= m.peak_s <= end_s])
 
 
 class StripFigure(Flowable):

@@ -91,7 +91,7 @@ class DiaryPage(Panel):
         layout = column(margin=4)
         for kind, title, action in (
             ("markers", "Entries", "Add a diary entry…"),
-            ("bookmarks", "Strips for the report", "Bookmark the strip…"),
+            ("bookmarks", "Bookmarks", "Bookmark the strip…"),
         ):
             view = self.tables[kind]
             view.time_chosen.connect(self.move_cursor)
