@@ -9,6 +9,7 @@ from hrvviewer.document.editing.beat_groups import BeatGroup, BeatOrder
 from hrvviewer.model.arrays import Floats, Ints
 from hrvviewer.model.progress import Progress
 from hrvviewer.model.recording import Recording
+from hrvviewer.model.spans import in_unreadable
 
 _MEANWHILE = "The other orders show at once."
 
@@ -50,6 +51,9 @@ class Ordering:
         if len(groups) > 1:  # A bin shares its beats with a template.
             index, first = np.unique(index, return_index=True)
             score = score[first]
+        if recording.beats:  # Beats in noise count for nothing, however odd they are.
+            uncounted = in_unreadable(recording.beats.time_s, recording.spans)
+            score = np.where(uncounted[index], -np.inf, score)
         return np.asarray(index[np.argsort(-score)])
 
     def _score(self, recording: Recording, group: BeatGroup, order: BeatOrder) -> Floats | None:
