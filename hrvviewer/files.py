@@ -41,14 +41,14 @@ def write_atomically(path: Path, data: bytes, *, replaces: bytes) -> None:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            _replace(temporary, target)
+            replace_file(temporary, target)
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise FileError(path, f"it cannot be written ({error.strerror})") from error
 
 
-def _replace(new: Path, old: Path) -> None:
+def replace_file(new: Path, old: Path) -> None:
     # On Windows a virus scanner holds a new file for a moment.
     for _ in range(_RETRIES if os.name == "nt" else 0):
         try:

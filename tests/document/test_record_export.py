@@ -16,7 +16,6 @@ from hrvviewer.document.exporting.record_export import RecordFormat, export_reco
 from hrvviewer.model.beats import BeatClass, Beats
 from hrvviewer.model.clock import Clock
 from hrvviewer.model.errors import FileError, NotComputableError, SettingError
-from hrvviewer.model.import_options import Content, ImportOptions
 from hrvviewer.model.progress import CancelledError, Progress
 from hrvviewer.model.recording import Lead, Marker, Patient, Recording
 from hrvviewer.model.spans import Span, SpanKind
@@ -281,6 +280,6 @@ def test_beats_with_their_doubt_read_back_as_a_beat_table(tmp_path):
     rows = np.genfromtxt(table, delimiter=",", names=True)
     assert rows.dtype.names == ("time_s", "label", "doubt")
     assert 0 <= rows["doubt"].min() < rows["doubt"].max() <= 1
-    again = read_recording(table, options=ImportOptions(content=Content.BEAT_TIMES)).beats
+    again = read_recording(table).beats
     assert again.label.tolist() == reviewed().beats.label.tolist()
     assert np.diff(again.time_s) == pytest.approx(1)

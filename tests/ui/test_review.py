@@ -120,7 +120,7 @@ def test_a_whole_review_of_the_demo(demo_window, figure, settle, answer, tmp_pat
     printed = " ".join(page.extract_text() for page in PdfReader(tmp_path / "demo.pdf").pages)
     assert all(
         text in printed
-        for text in ("Sven <b>Vest", "One pause at night.", "The pause", "dizzy", "3 findings")
+        for text in ("Sven <b>Vest", "One pause at night.", "The pause", "dizzy", "Confirmed")
     )
     press(window, "F7")
     assert workspace.changes.edits[0].title == "Edited the notes"

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from hrvviewer.files import _replace
+from hrvviewer.files import replace_file
 from hrvviewer.model.errors import FileError
 from hrvviewer.model.recording import Recording
 from hrvviewer.readers.files import folded
@@ -73,11 +73,11 @@ def _move_in(parts: Sequence[Path], targets: Sequence[Path]) -> None:
             if target.exists():
                 with suppress(OSError):  # Some disks have no modes.
                     shutil.copymode(target, part)
-                _replace(target, earlier := part.with_stem("earlier"))
+                replace_file(target, earlier := part.with_stem("earlier"))
                 moves.append((target, earlier))
-            _replace(part, target)
+            replace_file(part, target)
             moves.append((part, target))
     except BaseException:
         for origin, place in reversed(moves):
-            _replace(place, origin)
+            replace_file(place, origin)
         raise

@@ -120,7 +120,8 @@ def _choose_columns(
         return [column for column in flags if not _OTHER_WAVE.search(column.title)] or flags
     unknown = [column for column in values if column.role in (Role.UNKNOWN, Role.TIME)]
     beat_times = [column for column in times if column.role is Role.BEAT_TIME]
-    listed = content is Content.BEAT_TIMES or (not content and (beat_times or not values))
+    bare = not values or (labels and all(column.role is Role.OTHER for column in values))
+    listed = content is Content.BEAT_TIMES or (not content and (beat_times or bare))
     if times and listed:
         return _choose_beat_times(table, beat_times or times, bool(content or labels))
     if not unknown and any(column.role is Role.HEART_RATE for column in values):

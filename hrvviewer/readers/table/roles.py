@@ -36,6 +36,7 @@ _ROLES = (
         Role.OTHER,
         _words(
             r"rmssd|sdnn|sdsd|pnn\d*|nn\d\d|mean|avg|average|min ?rr|max ?rr|error|qtc?|qrs ?d\w*"
+            r"|doubt"
         ),
     ),
     (Role.LOST_CONTACT, _words(r"offline|lead[- ]?off")),
