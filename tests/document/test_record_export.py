@@ -118,6 +118,20 @@ def test_more_than_16_bits_are_whole_in_wfdb_and_rounded_with_a_warning_in_edf(t
     assert_equal_samples(tmp_path / "out.edf", [lead], 0.039e-3)
 
 
+def test_every_one_of_24_bits_is_kept(tmp_path):
+    lead = lead_of(np.r_[counts(9000, 2**23), 5, 6] / 419_430.4)
+    export(recording_of(lead), tmp_path, WFDB)
+    assert_equal_samples(tmp_path / "out.hea", [lead], 1e-10)
+
+
+@both
+def test_leads_of_any_name_come_back_as_leads(tmp_path, kind):
+    names = ("generic bipolar 1", "generic bipolar 2", "Brustwand ü", "导联", "pulse belt")
+    leads = [lead_of(counts(250, seed=at) / 200, name=name) for at, name in enumerate(names)]
+    export(recording_of(*leads), tmp_path, kind)
+    assert_equal_samples(tmp_path / NAMES[kind], leads)
+
+
 def test_gaps_and_invalid_samples_keep_their_place(tmp_path):
     values_mv = counts(5000) / 200
     values_mv[1000:2000] = values_mv[3000:3005] = np.nan

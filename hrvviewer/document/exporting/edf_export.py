@@ -59,6 +59,7 @@ class _Channel:
             (steps.clip(0, self.steps) + lowest).astype(np.int16),
             rate_hz,
             label=self.label,
+            transducer_type="" if self.label == self.lead.name else in_ascii(self.lead.name)[:80],
             physical_dimension="mV" if self.lead.calibrated else "",
             physical_range=(_nudged(self.low_mv, 1), _nudged(self.high_mv, -1)),
             digital_range=(lowest, lowest + self.steps),

@@ -26,12 +26,11 @@ def lead_labels(leads: Sequence[Lead], width: int) -> list[str]:
     """Distinct, and such that a reader takes each for an ECG."""
     labels = []
     for number, lead in enumerate(leads, start=1):
-        name = in_ascii(lead.name)[:width].strip()
+        name = in_ascii(lead.name)
         # Without a voltage, X, Y and Z may be an accelerometer's.
         standard = is_standard_lead(name) and (lead.calibrated or name.upper() not in "XYZ")
-        if not (standard or says_ecg(name)):
-            name = f"ECG {name or number}"[:width].strip()
-        labels.append(name if standard or says_ecg(name) else f"ECG {number}")
-    if len(set(labels)) < len(labels):
-        return [f"{label[: width - 4].strip()} {at}" for at, label in enumerate(labels, start=1)]
-    return labels
+        label = name if standard or says_ecg(name) else f"ECG {name or number}"
+        fits = len(label) <= width and (standard or says_ecg(label))
+        labels.append(label if fits else f"ECG {number}")
+    distinct = len(set(labels)) == len(labels)
+    return labels if distinct else [f"ECG {number}" for number in range(1, len(leads) + 1)]

@@ -15,8 +15,8 @@ from hrvviewer.model.spans import merged
 SURVEY_SHARE = 0.4
 """Of an export's progress."""
 _BLOCK_SAMPLES = 2**21
-_PRECISION = 2e-7
-"""Of the largest value: a reader may keep its samples as 32-bit floats."""
+_PRECISIONS = (1e-12, 2e-7)
+"""Of the largest value. A reader may keep its samples as 32-bit floats."""
 _DECIMAL_STEPS_MV = (1e-3, 1e-4, 1e-5, 1e-6)
 _MOST_SKIPPED_LEVELS = 64
 _BRIDGE_S = 1.0
@@ -33,10 +33,7 @@ class Levels:
     high_mv: float
     step_mv: float | None
     invalid_s: Floats
-
-    @property
-    def tolerance_mv(self) -> float:
-        return _PRECISION * max(abs(self.low_mv), abs(self.high_mv))
+    tolerance_mv: float = 1e-9
 
 
 def blocks_of(
@@ -66,6 +63,7 @@ class _Survey:
         self._low_mv, self._high_mv = math.inf, -math.inf
         self._seen_mv: Floats = np.zeros(0)
         self._step_mv: float | None = None
+        self._tolerance_mv = 0.0
         self._invalid_s: list[Floats] = [np.zeros((0, 2))]
 
     def add(self, values_mv: Floats) -> None:
@@ -78,12 +76,17 @@ class _Survey:
             return
         self._low_mv = min(self._low_mv, float(values_mv.min()))
         self._high_mv = max(self._high_mv, float(values_mv.max()))
-        tolerance_mv = _PRECISION * max(abs(self._low_mv), abs(self._high_mv))
-        if self._step_mv is None and len(self._seen_mv) > 1:
+        step_mv = self._step_mv
+        if step_mv is None and len(self._seen_mv) > 1:
             return  # There are no steps.
-        if not (self._step_mv and _fit(values_mv - self._seen_mv[0], self._step_mv, tolerance_mv)):
-            self._seen_mv = np.union1d(self._seen_mv, values_mv)
-            self._step_mv = _step_between(self._seen_mv, tolerance_mv)
+        if step_mv and _fit(values_mv - self._seen_mv[0], step_mv, self._tolerance_mv):
+            return
+        self._seen_mv = np.union1d(self._seen_mv, values_mv)
+        for precision in _PRECISIONS:
+            self._tolerance_mv = precision * max(-self._low_mv, self._high_mv)
+            self._step_mv = _step_between(self._seen_mv, self._tolerance_mv)
+            if self._step_mv:
+                break
 
     def levels(self) -> Levels:
         invalid_s = merged(np.concatenate(self._invalid_s), _BRIDGE_S)
@@ -92,7 +95,7 @@ class _Survey:
             return Levels(level_mv, level_mv, _DECIMAL_STEPS_MV[0], invalid_s)
         height_mv = self._high_mv - self._low_mv
         step_mv = self._step_mv and height_mv / round(height_mv / self._step_mv)
-        return Levels(self._low_mv, self._high_mv, step_mv, invalid_s)
+        return Levels(self._low_mv, self._high_mv, step_mv, invalid_s, self._tolerance_mv)
 
 
 def _fit(heights_mv: Floats, step_mv: float, tolerance_mv: float) -> bool:

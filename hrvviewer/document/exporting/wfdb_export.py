@@ -134,12 +134,13 @@ def _scale_for(levels: Levels) -> _Scale:
 def _own_gain(levels: Levels, step_mv: float) -> float:
     """A baseline is whole, so steps are divided where zero lies between two, as often in EDF."""
     short = float(f"{1 / step_mv:.5g}")
-    gain = short if math.isclose(short, 1 / step_mv, rel_tol=1e-7) else 1 / step_mv
+    error_mv = abs(short * step_mv - 1) * max(-levels.low_mv, levels.high_mv)
+    gain = short if error_mv <= levels.tolerance_mv else 1 / step_mv
     offset = Fraction(levels.low_mv * gain)
     for most in (1, 10, 100, 1000, 10_000):
         if abs((near := offset.limit_denominator(most)) - offset) <= levels.tolerance_mv * gain:
             break
-    return float(f"{gain * near.denominator:.12g}")
+    return float(f"{gain * near.denominator:.14g}")
 
 
 def _patient_lines(patient: Patient) -> list[str]:
