@@ -31,7 +31,7 @@ LIBRARIES = {
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
 VIRTUAL_SCREEN = {"Xvfb": "xvfb", "xauth": "xauth"}
-BINARY_TOOLS = {"objdump": "binutils", "strip": "binutils"}
+BINARY_TOOLS = dict.fromkeys(("as", "ld", "objcopy", "objdump", "strip"), "binutils")
 
 
 def provide(programs: dict[str, str]) -> None:

@@ -31,7 +31,7 @@ from environments import (
 from installs import INSTALLS
 from linux_packages import BINARY_TOOLS, VIRTUAL_SCREEN, provide
 
-_SMOKE_TOOLS = ("numpy", "pillow", "pypdf", "pytest", "pytest-timeout", "pytest-xvfb", "soundfile")
+_SMOKE_TOOLS = "edfio numpy pillow pydicom pypdf pytest pytest-timeout pytest-xvfb soundfile"
 
 
 def demo(options: list[str]) -> int:
@@ -66,7 +66,7 @@ def smoke(kind: str, options: list[str]) -> int:
         folder = Path(scratch, "Program Filés").resolve()
         program = INSTALLS[kind](folder)
         python = new_environment(tester := Path(scratch, "tester"))
-        pip(tester, "install", "--no-compile", *LOCKED, *_SMOKE_TOOLS)
+        pip(tester, "install", "--no-compile", *LOCKED, *_SMOKE_TOOLS.split())
         install = (f"--kind={kind}", f"--folder={folder}", f"--program={program}")
         command: list[str | Path] = [python, "-m", "pytest", *install, *options]
         return subprocess.call(command, cwd=ROOT / "packaging/smoke")

@@ -9,7 +9,7 @@ from downloads import DOWNLOADS
 from libraries import finish_for_linux
 from notices import NOTICES
 
-_LIMIT_MB = 730
+_LIMIT_MB = 700
 
 
 def size_mb(folder: Path) -> float:

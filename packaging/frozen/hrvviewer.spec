@@ -13,7 +13,7 @@ found = Analysis(
     hiddenimports=modules.imported_by_name(),
     datas=modules.data_files(),
     excludes=modules.EXCLUDED,
-    hooksconfig={"matplotlib": {"backends": "Agg"}},
+    hooksconfig={"matplotlib": {"backends": []}},
 )
 files = libraries.chosen(found.binaries + found.datas)
 (work / NOTICES).write_text(notices(files + found.pure + found.scripts), encoding="utf-8")

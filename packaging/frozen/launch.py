@@ -8,7 +8,7 @@ from vtk_parts import stand_in_for_left_out
 
 from hrvviewer.cli.main import main
 
-# PyVista loads Matplotlib, which would otherwise list the system's fonts anew at every start.
+# PyVista loads Matplotlib, which would otherwise make a temporary folder at every start.
 os.environ["MPLCONFIGDIR"] = str(user_cache_path("hrvviewer", appauthor=False) / "matplotlib")
 
 if sys.platform == "linux":

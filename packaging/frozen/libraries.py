@@ -1,10 +1,14 @@
 """Which libraries and data files go into the build, and which the user's system provides."""
 
+import filecmp
+import os
 import re
 import subprocess
 import sys
 import sysconfig
 from pathlib import Path, PurePath
+
+import icu_data
 
 # PyInstaller's record of a file: its place in the build, its source, and its kind.
 Entry = tuple[str, str, str]
@@ -32,11 +36,12 @@ _FROM_THE_SYSTEM = re.compile(
     r"|xkbcommon|xkbcommon-x11|wayland-(client|cursor|egl)"
     r"|crypto|ssl|cups|dbus-1|fontconfig|freetype|glib-2\.0|gthread-2\.0))\.so"
 )
-# The program has no translations, and draws nothing with Matplotlib, which insists on one font.
-# ONNX Runtime's Python module holds all of its C library.
+# The program has no translations, and draws nothing with Matplotlib.
+# ONNX Runtime's Python module holds all of its C library. PyQtGraph's logo is never shown,
+# and pydicom's data is for images.
 _SPARE_DATA = re.compile(
-    r"PySide6/.*translations/|mpl-data/(images/|sample_data/|fonts/(?!ttf/DejaVuSans\.ttf))"
-    r"|libonnxruntime\.so"
+    r"PySide6/.*translations/|mpl-data/(images/|sample_data/|fonts/)"
+    r"|libonnxruntime\.so|pyqtgraph/icons/peegee/|pydicom/data/(charset_files|palettes)/"
 )
 
 
@@ -71,17 +76,31 @@ def _is_wanted(entry: Entry) -> bool:
 
 
 def finish_for_linux(folder: Path) -> None:
-    """Strip the libraries, and refuse a build that needs one which users may not have."""
+    """Shrink the libraries, and refuse a build that needs one which users may not have."""
     libraries = [path for path in folder.rglob("*.so*") if _is_library(path)]
     # Those that a wheel carries in its .libs folder were patched in a way that stripping breaks.
     unpatched = [path for path in libraries if path.parent.suffix != ".libs"]
     subprocess.run(["strip", "--strip-unneeded", *unpatched], check=True)
+    for library in libraries:
+        if library.name.startswith("libicudata."):
+            icu_data.trim(library.absolute())
+    _link_twins([*libraries, *sorted(folder.rglob("*licences.txt"), key=lambda p: len(p.parts))])
     carried = {path.name for path in libraries}
     for library in libraries:
         header = subprocess.check_output(["objdump", "-p", library], text=True, errors="replace")
         for name in re.findall(r"NEEDED\s+(\S+)", header):
             if name not in carried and not _FROM_THE_SYSTEM.match(name):
                 sys.exit(f"{library.name} needs {name}. Say in {__file__} who provides it.")
+
+
+def _link_twins(paths: list[Path]) -> None:
+    """NumPy and SciPy carry the same Fortran runtime, and the licences stand in two places."""
+    firsts: dict[str, Path] = {}
+    for path in paths:
+        first = firsts.setdefault(path.name, path)
+        if first != path and filecmp.cmp(first, path, shallow=False):
+            path.unlink()
+            path.symlink_to(os.path.relpath(first, path.parent))
 
 
 def _is_library(path: Path) -> bool:

@@ -15,13 +15,28 @@ _NOT_FOR_ANALYSES = """
 # Named somewhere in the libraries, on paths that this program never takes.
 _UNUSED = """
     PIL._avif PIL._imagingcms PIL._imagingtk PyInstaller PySide6.QtNetwork _distutils_hack certifi
-    cyclopts fontTools.subset fontTools.ttLib fontTools.varLib numba.np.ufunc.omppool
-    numba.np.ufunc.tbbpool pip pkg_resources pygments pyvista._cli pyvista.trame requests rich
-    setuptools urllib3 vtk vtkmodules.all
+    cyclopts fontTools numba.np.ufunc.omppool numba.np.ufunc.tbbpool numpy._core._simd
+    pip pkg_resources pygments pyvista._cli pyvista.trame requests rich
+    numba.cuda scipy.io._fast_matrix_market._fmm_core setuptools urllib3 vtk vtkmodules.all
 """
+# wfdb's writers need pandas for their tables, but nothing that downloads, plots or styles them.
+_NOT_FOR_EXPORTS = """
+    aiohttp fsspec.gui fsspec.implementations.http fsspec.implementations.http_sync
+    pandas.io.clipboard pandas.io.formats.style pandas.plotting._matplotlib
+"""
+_DRAWING = """
+    contourpy matplotlib.axes matplotlib.backend_bases matplotlib.backends.backend_agg
+    matplotlib.backends.backend_qtagg matplotlib.collections matplotlib.colorbar matplotlib.figure
+    matplotlib.font_manager matplotlib.image matplotlib.lines matplotlib.patches matplotlib.pylab
+    matplotlib.text matplotlib.tri matplotlib.widgets mpl_toolkits
+    pyqtgraph.widgets.MatplotlibWidget
+"""
+# Matplotlib checks for the first by name, and numba's C code imports the second.
+_LOADED_UNSEEN = "kiwisolver numba._devicearray"
 EXCLUDED = [
     "hrvviewer.training",
-    *f"{_COPYLEFT} {_NOT_FOR_ANALYSES} {_UNUSED}".split(),
+    *f"{_COPYLEFT} {_NOT_FOR_ANALYSES} {_UNUSED} {_NOT_FOR_EXPORTS} {_DRAWING}".split(),
+    *vtk_parts.CHARTS,
     *(f"vtkmodules.{name}" for name in vtk_parts.LEFT_OUT.split()),
 ]
 
@@ -34,6 +49,7 @@ def imported_by_name() -> list[str]:
     return [
         *(name for name in standard if find_spec(name)),
         *(name for package in packages for name in collect_submodules(package, _is_for_use)),
+        *_LOADED_UNSEEN.split(),
         *collect_submodules("vtkmodules.numpy_interface"),
         *(f"vtkmodules.{name}" for name in vtk_parts.USED.split()),
     ]

@@ -3,6 +3,8 @@
 import importlib
 import io
 import os
+import tempfile
+from pathlib import Path
 
 import hrvviewer
 from hrvviewer import api
@@ -45,12 +47,29 @@ def _bundled_files() -> dict[str, api.Cell]:
     from hrvviewer.resources import bundled_folder, resource_path
 
     manual = bundled_folder("docs")
+    data = [*resource_path("models").iterdir(), *bundled_folder("plugins").glob("*/*.json")]
     return {
         "icon_px": QImage(str(resource_path("icons", "hrvviewer.svg"))).width(),
         "picture_px": QImage(str(manual / "demo.png")).width(),
         "pages": " ".join(sorted(page.name for page in manual.glob("*.md"))),
         "licences": int(resource_path("third-party-licences.txt").is_file()),
+        "data_files": " ".join(sorted(path.name for path in (*data, *manual.glob("pictures/*")))),
     }
+
+
+def _qt_parts() -> dict[str, api.Cell]:
+    from PySide6.QtCore import QCollator, QLocale
+    from PySide6.QtPrintSupport import QPrinter
+
+    order = QCollator(QLocale("sv_SE")).compare("ä", "z")
+    return {"swedish_order": order, "print_support": QPrinter.__name__}
+
+
+def _entries_of_a_new_index() -> int:
+    from hrvviewer.worklist.index import Index
+
+    with tempfile.TemporaryDirectory() as folder:
+        return len(Index(Path(folder)).entries())
 
 
 class Inventory(api.Analysis):
@@ -70,7 +89,9 @@ class Inventory(api.Analysis):
             "preview_px": _preview_width_px(),
             "logo_formats": _logo_formats(),
             "library_path": os.environ.get("LD_LIBRARY_PATH"),
+            "index_entries": _entries_of_a_new_index(),
             **_bundled_files(),
+            **_qt_parts(),
         }
         columns = tuple(api.Column(name, name) for name in found)
         return api.Result({}, {"found": api.Table("Found", columns, (tuple(found.values()),))})

@@ -13,7 +13,7 @@ from PIL import Image
 from pypdf import PdfReader
 from records import generated_beats_s
 
-_BUNDLED = {"hrv", "nonlinear", "turbulence", "deceleration"}
+_BUNDLED = "apnoea conduction deceleration hrv nonlinear pacing st turbulence"
 _FALLBACK_NOTICE = "2D projection"
 
 
@@ -24,6 +24,10 @@ def rows_of(path: Path) -> list[dict[str, str]]:
 
 def text_of(pdf: Path) -> str:
     return " ".join(page.extract_text() for page in PdfReader(pdf).pages)
+
+
+def names_in(*patterns: str) -> str:
+    return " ".join(sorted(path.name for pattern in patterns for path in CHECKOUT.glob(pattern)))
 
 
 def beats_s(app: Installed, record: Path, source: str) -> NDArray[np.float64]:
@@ -89,11 +93,16 @@ def test_the_bundled_plugins_run(app: Installed, record: Path) -> None:
     plugins = [p for p in app.json("plugins")["plugins"] if p["origin"] == "bundled"]
     assert [p["problem"] for p in plugins if p["status"] != "enabled"] == []
     ids = {analysis for plugin in plugins for analysis in plugin["analyses"]}
-    assert ids >= _BUNDLED
+    assert ids >= set(_BUNDLED.split())
     results = app.json("analyze", record, "--only", ",".join(ids))["analyses"]
     measures = [measure for result in results.values() for measure in result["measures"].values()]
     assert [m["reason"] for m in measures if "the plugin" in (m["reason"] or "")] == []
     assert results["hrv"]["measures"]["sdnn"]["value"] > 0
+
+
+def test_a_plugin_measures_the_generated_pr(app: Installed, generated: Path) -> None:
+    measures = app.json("analyze", generated, "--only", "conduction")["analyses"]["conduction"]
+    assert 140 < measures["measures"]["pr"]["value"] < 220
 
 
 def test_a_batch_runs_the_manuals_plugin_in_its_workers(
@@ -133,5 +142,9 @@ def test_a_dropped_in_plugin_finds_the_libraries_and_files(app: Installed, gener
             "picture_px": Image.open(CHECKOUT / "docs/demo.png").width,
             "pages": " ".join(sorted(page.name for page in CHECKOUT.glob("docs/*.md"))),
             "licences": int(app.frozen),
+            "data_files": names_in("resources/models/*", "plugins/*/*.json", "docs/pictures/*"),
+            "swedish_order": 1,
+            "print_support": "QPrinter",
+            "index_entries": 0,
         }
     ]

@@ -21,7 +21,14 @@ def folder(app: Installed) -> Path:
 def test_the_licences_cover_the_large_parts(folder: Path) -> None:
     text = next(folder.rglob("third-party-licences.txt")).read_text(encoding="utf-8")
     holders = ("Python Software Foundation", "The Qt Company", "Ken Martin", "LLVM", "Bitstream")
-    assert [holder for holder in holders if holder not in text] == []
+    packages = ("edfio", "fsspec", "pandas", "pydicom", "wfdb")
+    wanted = (*holders, *(f"\n  {package} " for package in packages))
+    assert [words for words in wanted if words not in text] == []
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere it is part of Qt's library")
+def test_qt_can_reach_the_printers(folder: Path) -> None:
+    assert list(folder.rglob("printsupport/libcupsprintersupport.so"))
 
 
 def test_nothing_under_the_gpl_and_no_graphics_driver_is_bundled(folder: Path) -> None:

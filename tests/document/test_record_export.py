@@ -118,6 +118,13 @@ def test_more_than_16_bits_are_whole_in_wfdb_and_rounded_with_a_warning_in_edf(t
     assert_equal_samples(tmp_path / "out.edf", [lead], 0.039e-3)
 
 
+def test_the_last_record_is_filled_without_a_step(tmp_path):
+    export(recording_of(lead_of(values_mv := counts(600) / 200)), tmp_path, EDF)
+    edf = edfio.read_edf(tmp_path / "out.edf")
+    assert edf.signals[0].data[600:] == pytest.approx([values_mv[-1]] * 150)
+    assert [tuple(note) for note in edf.annotations] == [(2.4, 0.6, "No ECG signal is available")]
+
+
 def test_every_one_of_24_bits_is_kept(tmp_path):
     lead = lead_of(np.r_[counts(9000, 2**23), 5, 6] / 419_430.4)
     export(recording_of(lead), tmp_path, WFDB)

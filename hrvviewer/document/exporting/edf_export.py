@@ -74,7 +74,8 @@ def export_edf(recording: Recording, path: Path, progress: Progress) -> list[str
         raise NotComputableError(f"{recording.name} has no ECG; export its beats as WFDB instead")
     frame_hz, per_frame = frame_of(leads)
     record_frames, record_s = _record_for(frame_hz)
-    records = -(-frames_in(leads) // record_frames)
+    frames = frames_in(leads)
+    records = -(-frames // record_frames)
     counts = [count * record_frames for count in per_frame]
     labels = lead_labels(leads, _LABEL_WIDTH)
     with staged(recording, [path], _is_export) as folder:
@@ -88,6 +89,10 @@ def export_edf(recording: Recording, path: Path, progress: Progress) -> list[str
         with (folder / f"part{path.suffix}").open("wb") as file:
             file.write(header)
             for first, stop, block in blocks_of(leads, counts, records):
+                if filler := max(stop * record_frames - frames, 0):
+                    # The last value is held, since a step would be taken for a beat.
+                    for values_mv, count in zip(block, per_frame, strict=True):
+                        values_mv[-filler * count :] = values_mv[-filler * count - 1]
                 signals = list(map(_Channel.signal, channels, block, counts))
                 data = _bytes_of(edfio.Edf(signals))[_HEADER_BYTES * (len(leads) + 1) :]
                 size = 2 * sum(counts)
