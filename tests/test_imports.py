@@ -1,5 +1,7 @@
 """import-linter refuses circles among siblings, but not those through a package's `__init__`."""
 
+import subprocess
+import sys
 from graphlib import CycleError, TopologicalSorter
 
 import grimp
@@ -19,3 +21,15 @@ def test_no_module_imports_itself_by_any_route():
     assert circle_in(graph) == set()
     graph.add_import(importer="hrvviewer.readers.dispatch", imported="hrvviewer.readers")
     assert circle_in(graph) == {"hrvviewer.readers", "hrvviewer.readers.dispatch"}
+
+
+def test_the_slow_libraries_wait_until_they_are_used():
+    code = (
+        "import sys, hrvviewer.cli.main, hrvviewer.ui.main_window\n"
+        "from hrvviewer.plugin_host.host import installed_plugins\n"
+        "installed_plugins().analyses(); print(*sys.modules)"
+    )
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "hrvviewer.api" in loaded
+    slow = {"scipy.ndimage", "scipy.signal", "numba", "pydicom", "wfdb", "edfio", "reportlab"}
+    assert loaded & slow == set()

@@ -50,7 +50,7 @@ def _bundled_files() -> dict[str, api.Cell]:
     data = [*resource_path("models").iterdir(), *bundled_folder("plugins").glob("*/*.json")]
     return {
         "icon_px": QImage(str(resource_path("icons", "hrvviewer.svg"))).width(),
-        "picture_px": QImage(str(manual / "demo.png")).width(),
+        "picture_px": QImage(str(manual / "pictures" / "map.png")).width(),
         "pages": " ".join(sorted(page.name for page in manual.glob("*.md"))),
         "licences": int(resource_path("third-party-licences.txt").is_file()),
         "data_files": " ".join(sorted(path.name for path in (*data, *manual.glob("pictures/*")))),

@@ -139,7 +139,7 @@ def test_a_dropped_in_plugin_finds_the_libraries_and_files(app: Installed, gener
             "logo_formats": "PNG JPEG",
             "library_path": None,
             "icon_px": 64,
-            "picture_px": Image.open(CHECKOUT / "docs/demo.png").width,
+            "picture_px": Image.open(CHECKOUT / "docs/pictures/map.png").width,
             "pages": " ".join(sorted(page.name for page in CHECKOUT.glob("docs/*.md"))),
             "licences": int(app.frozen),
             "data_files": names_in("resources/models/*", "plugins/*/*.json", "docs/pictures/*"),

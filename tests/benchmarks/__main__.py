@@ -11,7 +11,7 @@ from tests.benchmarks.lines import Line, print_lines
 from tests.support import DATA, ROOT
 
 NAMES = ("command", "launch", "map", "stall", "growth", "hrv", "leaks")
-NAMES += ("station", "ecg_views", "intervals", "patterns", "worklist")
+NAMES += ("station", "intervals", "patterns", "worklist")
 MARK = "line: "
 CHILD = f"""
 import importlib, json, sys

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from hrvviewer.analyses.averaging.waveforms import OFFSET_S, RATE_HZ
+from hrvviewer.analyses.deferred import ndimage
 from hrvviewer.model.arrays import Flags, Floats
 
 # In samples.
@@ -33,7 +33,7 @@ def _unclear(leads_mv: Sequence[Floats], qrs_end_s: Floats, t_end_s: Floats) -> 
     steps = np.arange(-_LONGEST_T, _AFTER_END + _SMOOTHING)
     columns = (end[:, None] + steps).clip(0, len(OFFSET_S) - 1)
     near_mv = np.nan_to_num([np.take_along_axis(lead_mv, columns, 1) for lead_mv in leads_mv])
-    near_mv = uniform_filter1d(near_mv, _SMOOTHING, axis=2)
+    near_mv = ndimage.uniform_filter1d(near_mv, _SMOOTHING, axis=2)
     in_wave = (steps < 0) & (steps >= np.minimum(j + _AFTER_J - end, -_SLOPE)[:, None])
     height_mv = np.linalg.norm(near_mv - near_mv[..., [_LONGEST_T]], axis=0)
     change_mv = np.linalg.norm(near_mv[..., _SLOPE:] - near_mv[..., :-_SLOPE], axis=0)

@@ -47,6 +47,8 @@ _WELCOME = (
     "heart-rate monitor, or RR intervals or an ECG as text or .xlsx.",
 )
 
+_OWN_KEYS = (Qt.Key.Key_Escape, Qt.Key.Key_F5)
+
 
 class WorklistPage(Themed):
     """It shows a `Worklist`, which its owner starts and closes."""
@@ -138,9 +140,9 @@ class WorklistPage(Themed):
         super().hideEvent(event)
 
     def event(self, event: QEvent) -> bool:
-        """While a recording is open, the window has another use for Esc."""
+        """While a recording is open, the window has other uses for Esc and F5."""
         asked = event.type() == QEvent.Type.ShortcutOverride
-        if asked and isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape:
+        if asked and isinstance(event, QKeyEvent) and event.key() in _OWN_KEYS:
             event.accept()
             return True
         return super().event(event)
