@@ -203,7 +203,7 @@ def test_each_lack_has_its_reason():
         assert result.reason or result.measures[name].reason in result.statement
         return result.measures[name].reason
 
-    assert "has none" in reason("qt", leads=())
+    assert "not been found" in reason("qt", leads=())
     assert "without waves" in reason("qt", waves=None)
     assert "paced" in reason("qt", beats=replace(beats, label=beats.label + BeatClass.P))
     assert "normal beats" in reason("qt", spans=(Span(SpanKind.NOISE, 0, 60),))

@@ -57,14 +57,14 @@ def test_a_script_that_marks_a_review_complete_records_what_is_open():
 def test_a_full_disk_midway_leaves_the_folder_as_it_was(tmp_path, monkeypatch):
     document = observed(beat_recording([0.8] * 90, patient=Patient("Test")), ())
     (other := tmp_path / "Test_built_holter.hl7").write_bytes(b"MSH|another patient's")
-    put = files._replace
+    put = files.replace_file
 
     def put_only_pdfs(new, old):
         if old.suffix != ".pdf":
             raise OSError(errno.ENOSPC, "No space left on device")
         put(new, old)
 
-    monkeypatch.setattr(files, "_replace", put_only_pdfs)
+    monkeypatch.setattr(files, "replace_file", put_only_pdfs)
     with pytest.raises(FileError, match="No space left"):
         file_report(document, tmp_path, [Format.HL7], options=CLINICAL)
     assert list(tmp_path.iterdir()) == [other]
