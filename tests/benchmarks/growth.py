@@ -36,8 +36,13 @@ def repeated(once, times):
         for at_s in starts_s.tolist()
         for span in once.spans
     ]
+    waves = once.waves and {
+        name: np.add.outer(starts_s * name.endswith("_s"), column).ravel()
+        for name, column in vars(once.waves).items()
+    }
     return replace(
         once,
+        waves=waves and replace(once.waves, **waves),
         duration_s=times * once.duration_s,
         beats=replace(beats, **columns),
         spans=tuple(spans),
@@ -56,7 +61,8 @@ def looped(lead, times):
 
 
 def seconds(recording, name):
-    """On a new document, so that nothing is known from before. None if it does not apply."""
+    """With a new document and leads, so that nothing is known. None if it does not apply."""
+    recording = replace(recording, leads=tuple(map(replace, recording.leads)))
     document = Document(recording, installed_plugins().analyses())
     if name == "follow_up":
         document.set_follow_up([replace(recording, name="earlier")])
@@ -88,7 +94,8 @@ def measure():
     for name in [*(analysis.id for analysis in analyses), "report"]:
         needs_ecg = name != "report" and Need.ECG in analyses[name].needs
         timed = {t: best_seconds(*pairs[t], name) for t in pairs if t == "119" or not needs_ecg}
-        timed = {title: times_s for title, times_s in timed.items() if times_s}
+        if not (timed := {title: times_s for title, times_s in timed.items() if times_s}):
+            continue  # Neither patient is paced.
         title, (day_s, ten_s) = max(timed.items(), key=lambda item: item[1][1] / item[1][0])
         yield Line(
             f"Ten days of {title}: `{name}`",
