@@ -48,7 +48,8 @@ def study_key(document: Document, anonymised: bool) -> uuid.UUID:
         return uuid.uuid4()
     original = document.original
     facts = [original.name, original.clock.start_iso(), original.duration_s]
-    facts += [document.recording.patient.identifier, len(original.beats or ())]
+    facts.append(document.recording.patient.identifier)
+    facts += sorted(stamp.sha256 for stamp in document.source.fingerprint())
     return uuid.uuid5(uuid.NAMESPACE_OID, ascii(facts))
 
 
