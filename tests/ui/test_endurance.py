@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import weakref
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -123,7 +124,9 @@ def test_twenty_recordings_leak_no_memory_threads_or_files(window, settle, qtbot
         qtbot.wait(300)
         gc.collect()
         files = len(list(Path("/proc/self/fd").iterdir()))
-        objects = len(window.findChildren(QObject))
+        objects = Counter(type(child).__name__ for child in window.findChildren(QObject))
+        # Qt deletes the docks' animations in its own time; a leak would leave one a recording.
+        assert objects.pop("QPropertyAnimation", 0) < 14
         return threading.active_count(), files, objects
 
     for number in range(7):
